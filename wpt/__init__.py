@@ -1,0 +1,1 @@
+"""Wireless power transfer to non-linear energy harvesters."""
