@@ -1,0 +1,115 @@
+"""Turn what a user passes into arrays, or say what is wrong with it."""
+
+from numbers import Integral
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Real: TypeAlias = NDArray[np.float64]
+Complex: TypeAlias = NDArray[np.complex128]
+Index: TypeAlias = NDArray[np.intp]
+Mask: TypeAlias = NDArray[np.bool_]
+
+MAX_NODES = 16
+
+
+def _numbers(name: str, value: ArrayLike, kinds: str) -> NDArray[Any]:
+    try:
+        array = np.asarray(value)
+    except ValueError:
+        raise ValueError(f"{name} has rows of different lengths; make them equal") from None
+    if array.dtype.kind not in kinds:
+        wanted = "numbers" if "c" in kinds else "real numbers"
+        raise TypeError(f"{name} must hold {wanted}, got {value!r:.60}")
+    return array
+
+
+def finite(name: str, value: ArrayLike) -> Real:
+    array = _numbers(name, value, "iuf").astype(float)
+    if not np.isfinite(array).all():
+        raise ValueError(f"{name} must be finite; replace its NaN or infinite values")
+    return array
+
+
+def non_negative(name: str, value: ArrayLike, *, allow_infinite: bool = False) -> Real:
+    array = _numbers(name, value, "iuf").astype(float) if allow_infinite else finite(name, value)
+    if not (array >= 0).all():
+        raise ValueError(
+            f"{name} must be zero or more, got {array.min():g}; values are linear, never in dB"
+        )
+    return array
+
+
+def scalar(name: str, array: Real) -> float:
+    if array.ndim:
+        raise ValueError(f"{name} must be one number, got shape {array.shape}")
+    return float(array)
+
+
+def positive(name: str, value: ArrayLike, *, allow_infinite: bool = False) -> float:
+    number = scalar(name, non_negative(name, value, allow_infinite=allow_infinite))
+    if number == 0:
+        raise ValueError(f"{name} must be above zero, got 0")
+    return number
+
+
+def count(name: str, value: object, least: int = 1) -> int:
+    if not isinstance(value, Integral) or isinstance(value, bool) or int(value) < least:
+        raise ValueError(f"{name} must be a whole number, {least} or more, got {value!r}")
+    return int(value)
+
+
+def peak(peak_power: float | None) -> float:
+    return np.inf if peak_power is None else positive("peak_power", peak_power, allow_infinite=True)
+
+
+def channels(channel: ArrayLike, *, allow_stack: bool = False) -> NDArray[Any]:
+    """Return (realizations, nodes, antennas), without copying a large stack."""
+    array = _numbers("channel", channel, "iufc")
+    if array.ndim != 2 and not (allow_stack and array.ndim == 3):
+        if array.ndim == 3:
+            remedy = "pass one realization, channel[0], or give the stack to power_region"
+        else:
+            remedy = "give each node a row, as in [[g1], [g2]] for one antenna"
+        stack = " or (realizations, nodes, antennas)" if allow_stack else ""
+        raise ValueError(
+            f"channel must have shape (nodes, antennas){stack}, got {array.shape}; {remedy}"
+        )
+    if array.size == 0:
+        raise ValueError(f"channel is empty (shape {array.shape}); no axis may have length zero")
+    if array.shape[-2] > MAX_NODES:
+        raise ValueError(
+            f"channel has {array.shape[-2]} nodes and the limit is {MAX_NODES}; "
+            "if its rows are antennas, transpose it, or else serve the nodes in groups"
+        )
+    # A sum is finite only if every term is, and needs no mask the size of the stack.
+    with np.errstate(over="ignore", invalid="ignore"):
+        suspect = not np.isfinite(array.sum())
+    if suspect and (bad := np.argwhere(~np.isfinite(array))).size:
+        raise ValueError(
+            f"channel must be finite, but entry {bad[0].tolist()} is NaN or infinite; "
+            "correct it or drop that realization"
+        )
+    return array.reshape(-1, *array.shape[-2:])
+
+
+def per_node(name: str, value: ArrayLike, n_nodes: int, *, allow_rows: bool = False) -> Real:
+    array = non_negative(name, value)
+    if array.shape[-1:] != (n_nodes,) or array.ndim > 1 + allow_rows or array.size == 0:
+        raise ValueError(
+            f"{name} must have one entry per node, got shape {array.shape} for a channel with "
+            f"{n_nodes} nodes (rows); if the channel's rows are antennas, transpose it"
+        )
+    return array
+
+
+def weights(value: ArrayLike | None, n_nodes: int, *, allow_rows: bool = False) -> Real:
+    """Return (points, nodes), each row summing to one; None means equal weights."""
+    if value is None:
+        value = np.ones(n_nodes)
+    rows = np.atleast_2d(per_node("weights", value, n_nodes, allow_rows=allow_rows))
+    if not rows.any(axis=1).all():
+        raise ValueError("weights are all zero; give at least one node a positive weight")
+    rows = rows / rows.max(axis=1, keepdims=True)
+    return np.asarray(rows / rows.sum(axis=1, keepdims=True))
