@@ -1,0 +1,48 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+# Work is spread over processes, and threaded BLAS only slows such small matrices down.
+ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
+
+.PHONY: book test lint format lab refresh bench
+.NOTPARALLEL:
+
+# From scratch, because Sphinx cannot see that a change to wpt changes a chapter's numbers.
+book: .venv/installed-site
+	rm -rf _build
+	$(ONE_THREAD) $(BIN)/jupyter-book build . --warningiserror --keep-going
+	@echo "Open the book at file://$(CURDIR)/_build/html/index.html"
+
+# loadfile keeps a chapter's cells in one kernel.
+test: lint book
+	$(ONE_THREAD) $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+format: .venv/installed-dev
+	$(BIN)/ruff format --exclude '*.ipynb' .
+	$(BIN)/python book/_tools/format_cells.py $(CHAPTER)
+
+lab: .venv/installed-site
+	$(BIN)/python book/_tools/lab.py $(LAB_OPTIONS)
+
+refresh: .venv/installed-site
+	$(ONE_THREAD) $(BIN)/python book/_tools/references.py $(CHAPTER)
+
+bench: .venv/installed-site
+	$(BIN)/python tests/benchmarks/run.py
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || { \
+	    echo "This needs Python 3.11 or later, and $(PYTHON) is not. Name one: make PYTHON=python3.12"; \
+	    exit 1; }
+	$(PYTHON) -m venv .venv
+
+# The import builds matplotlib's font cache, whose notice would otherwise land in a chapter.
+.venv/installed-%: pyproject.toml constraints.txt | $(BIN)/pip
+	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[$*]'
+	$(BIN)/python -c 'import matplotlib.pyplot'
+	touch $@

@@ -1,0 +1,57 @@
+title: Wireless power for non-linear harvesters
+author: The wpt contributors
+copyright: The wpt contributors, MIT licence
+
+only_build_toc_files: true
+# Each .ipynb holds only the reference outputs of the .md beside it.
+exclude_patterns: [".*", "_build", "**.ipynb", "**.ipynb_checkpoints"]
+
+execute:
+  execute_notebooks: force
+  timeout: 600
+  stderr_output: error
+
+parse:
+  myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
+
+latex:
+  use_jupyterbook_latex: false
+
+bibtex_bibfiles: [book/references.bib]
+
+sphinx:
+  extra_extensions:
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+    - sphinx_exercise
+    - sphinx_proof
+    - sphinx-mathjax-offline
+  local_extensions:
+    downloads: book/_tools
+  recursive_update: true
+  config:
+    # One sequence for the whole book, so that the book's Lemma 1 can be the paper's.
+    numfig_secnum_depth: 0
+    bibtex_reference_style: author_year
+    bibtex_default_style: plain
+    myst_heading_anchors: 3
+    nb_execution_show_tb: true
+    nb_merge_streams: true
+    nb_render_markdown_format: myst
+    # A page shows an explorer's HTML fallback, and fetches no script for the live widget.
+    nb_ipywidgets_js: {}
+    nb_mime_priority_overrides:
+      - [html, application/vnd.jupyter.widget-view+json, null]
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    default_role: code
+    napoleon_google_docstring: false
+    napoleon_use_ivar: true
+    napoleon_use_rtype: false
+    html_static_path: [book/_static]
+    html_css_files: [book.css]
+    html_domain_indices: false
+    html_show_copyright: false
+    html_theme_options:
+      # The default shows a second search bar, and a dead sidebar button on phones.
+      navbar_persistent: []
