@@ -1,0 +1,73 @@
+"""What a column's header says: the quantity, and its unit."""
+
+import re
+import unicodedata
+
+_WATTS = {"W": 1.0, "mW": 1e-3, "µW": 1e-6, "nW": 1e-9, "pW": 1e-12}
+_DECIBEL_REFERENCE = {"dBm": 1e-3, "dBW": 1.0}
+_SHARE = {"%": 0.01, "fraction": 1.0}
+POWER_UNITS = (*_WATTS, *_DECIBEL_REFERENCE)
+EFFICIENCY_UNITS = tuple(_SHARE)
+
+# Letter case is ignored, so MW is milliwatts: no rectifier handles megawatts.
+_SPELLINGS = {unit.casefold(): unit for unit in POWER_UNITS + EFFICIENCY_UNITS}
+_SPELLINGS |= {"uw": "µW", "percent": "%", "pct": "%"}
+_SPELLINGS |= {
+    f"{prefix}watt{plural}": unit
+    for prefix, unit in zip(("", "milli", "micro", "nano", "pico"), _WATTS, strict=True)
+    for plural in ("", "s")
+}
+
+# The first match wins: "RF-DC efficiency" is an efficiency, and "Pout in mW" an output.
+_QUANTITY_WORDS = {
+    "efficiency": {"efficiency", "eff", "eta", "η", "pce"},
+    "other": {"voltage", "volt", "v", "mv", "current", "ma", "reflected", "std", "error", "err"},
+    "output": {"pout", "out", "output", "pdc", "dc", "harvested"},
+    "input": {"pin", "input", "prf", "incident", "received"},
+    "frequency": {"frequency", "freq", "hz", "khz", "mhz", "ghz"},
+    "likely input": {"in", "rf", "level"},
+}
+
+
+def fold(text: str) -> str:
+    """Text without the differences of letter case, spacing and Unicode form."""
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+
+
+def _words(header: str) -> list[str]:
+    # "?" stays in a word: "?W" is a µW whose µ was lost, and must not be read as W.
+    return re.findall(r"%|[^\s_()\[\]{}/,:;.=%-]+", fold(header))
+
+
+def parse_unit(text: str) -> str | None:
+    """The usual spelling of a unit, or None if the text is not one."""
+    return _SPELLINGS.get(fold(text).strip("()[] "))
+
+
+def header_unit(header: str) -> str | None:
+    """The unit that fills a header's brackets or ends it; ``mW/cm2`` and ``1e-3 W`` give none."""
+    if bracketed := re.findall(r"[(\[]([^()\[\]]*)[)\]]", header):
+        units = {parse_unit(text) for text in bracketed} - {None}
+        return units.pop() if len(units) == 1 else None
+    *_, before, last = ["", "", *_words(header)]
+    scaled = re.fullmatch(r"[muμn]|milli|micro|nano|[x×*]?[\d^e+−]+", before)
+    return None if scaled else parse_unit(last)
+
+
+def header_quantity(header: str) -> str | None:
+    """A key of `_QUANTITY_WORDS`, or None if the header does not say what it holds."""
+    words = {word for word in _words(header) if not parse_unit(word)}
+    if words and words <= {"p", "pwr", "power"}:
+        return "power"
+    return next((name for name, known in _QUANTITY_WORDS.items() if words & known), None)
+
+
+def to_watts(value: float, unit: str, input_power: float = 0.0) -> float:
+    """A power in watts; an efficiency is a share of `input_power`."""
+    if unit in _SHARE:
+        return value * _SHARE[unit] * input_power
+    if unit in _WATTS:
+        return value * _WATTS[unit]
+    if value > 300:
+        raise ValueError(f"{value:g} {unit} is not a plausible power; check the unit")
+    return _DECIBEL_REFERENCE[unit] * 10 ** (value / 10)
