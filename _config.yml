@@ -8,6 +8,7 @@ exclude_patterns: [".*", "_build", "**.ipynb", "**.ipynb_checkpoints"]
 
 execute:
   execute_notebooks: force
+  run_in_temp: true  # as a downloaded chapter does, with no file of the checkout beside it
   timeout: 600
   stderr_output: error
 
@@ -34,6 +35,7 @@ sphinx:
     numfig_secnum_depth: 0
     bibtex_reference_style: author_year
     bibtex_default_style: plain
+    myst_dmath_double_inline: true
     myst_heading_anchors: 3
     nb_execution_show_tb: true
     nb_merge_streams: true
@@ -52,6 +54,7 @@ sphinx:
     html_css_files: [book.css]
     html_domain_indices: false
     html_show_copyright: false
+    html_show_search_summary: false  # a page opened from file:// may not fetch the excerpts
     html_theme_options:
       # The default shows a second search bar, and a dead sidebar button on phones.
       navbar_persistent: []

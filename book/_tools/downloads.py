@@ -22,6 +22,7 @@ _CELL_MARK = re.compile(rf"^[> ]*{_CELL_CLASS}(\d+)$", re.MULTILINE)
 
 def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("doctree-read", _number_cells)
+    app.connect("html-page-context", _offer_notebook, priority=100)  # before the theme's buttons
     app.connect("build-finished", _write_notebooks)
     return {"parallel_read_safe": True, "parallel_write_safe": True}
 
@@ -30,6 +31,11 @@ def _number_cells(_app: Sphinx, doctree: nodes.document) -> None:
     for node in doctree.findall(nodes.container):
         if node.get("nb_element") == "cell_code":
             node["classes"].append(f"{_CELL_CLASS}{node['cell_index']}")
+
+
+def _offer_notebook(app: Sphinx, name: str, _: str, context: dict[str, Any], __: object) -> None:
+    if "kernelspec" in app.env.metadata.get(name, {}):
+        context["ipynb_source"] = f"{name}.ipynb"
 
 
 def _write_notebooks(app: Sphinx, error: Exception | None) -> None:

@@ -4,18 +4,19 @@ import sys
 from pathlib import Path
 
 from jupyterlab.labapp import LabApp
-from traitlets.config import Config
 
 from chapters import BOOK, find_chapters
 
 if __name__ == "__main__":
-    config = Config()
-    config.ServerApp.root_dir = str(BOOK)
-    config.LabApp.default_url = "/lab/tree/index.md"
-    config.LabApp.app_settings_dir = str(Path(__file__).with_name("lab_settings"))
-    config.LabApp.news_url = None
-    config.LabApp.check_for_updates_class = "jupyterlab.NeverCheckForUpdate"
     # An edit to a reference would be lost at the next refresh, so the file list leaves them out.
-    references = [chapter.with_suffix(".ipynb").name for chapter in find_chapters()]
-    config.ContentsManager.hide_globs = ["_*", *references]
-    LabApp.launch_instance(sys.argv[1:], config=config)
+    hidden = ["_*", *(chapter.with_suffix(".ipynb").name for chapter in find_chapters())]
+    LabApp.launch_instance(
+        [
+            f"--ServerApp.root_dir={BOOK}",
+            "--LabApp.default_url=/lab/tree/index.md",
+            f"--LabApp.app_settings_dir={Path(__file__).resolve().with_name('lab_settings')}",
+            "--LabApp.extension_manager=readonly",
+            *(f"--ContentsManager.hide_globs={pattern}" for pattern in hidden),
+            *sys.argv[1:],
+        ]
+    )

@@ -1,0 +1,142 @@
+"""The book is a regression test only if it fails when it should."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+
+import nbformat
+import pytest
+
+from chapters import BOOK
+from references import refresh, why_not_current
+
+ROOT = BOOK.parent
+
+CHAPTER = """\
+---
+jupytext:
+  text_representation: {extension: .md, format_name: myst}
+kernelspec: {display_name: Python 3, language: python, name: python3}
+---
+
+Some prose.
+
+```{code-cell} ipython3
+import os
+
+import matplotlib.pyplot as plt
+
+from wpt.notebook import setup
+from wpt.widgets import Slider, explore
+
+setup()
+
+
+def draw(height):
+    figure, axes = plt.subplots()
+    axes.plot([0, 1, 2], [0, height, 2])
+    return figure
+```
+
+```{code-cell} ipython3
+draw(float(os.environ.get("FIGURE_HEIGHT", 1)))
+plt.show()
+```
+
+```{code-cell} ipython3
+heights = [1, float(os.environ.get("FRAME_HEIGHT", 1))]
+explore(lambda index: draw(heights[index]), "A line", index=Slider("Index", [0, 1]))
+```
+"""
+
+
+def nbval(reference, *options, **environment):
+    """Run nbval on `reference` with the project's own settings."""
+    for name in ("conftest.py", "pyproject.toml"):
+        shutil.copy(ROOT / name, reference.parent)
+    path = os.pathsep.join([str(reference.parent), str(BOOK / "_tools")])
+    return subprocess.run(
+        [sys.executable, "-m", "pytest", "--color=no", *options, reference.name],
+        cwd=reference.parent,
+        env={**os.environ, "PYTHONPATH": path, **environment},
+        capture_output=True,
+        text=True,
+    )
+
+
+@pytest.fixture(scope="module")
+def refreshed(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("refreshed")
+    (folder / "small.md").write_text(CHAPTER)
+    refresh(folder / "small.md")
+    return folder
+
+
+@pytest.fixture
+def chapter(refreshed, tmp_path):
+    return shutil.copytree(refreshed, tmp_path / "book") / "small.md"
+
+
+def test_nbval_fails_when_a_rectenna_constant_moves_by_one_percent(tmp_path):
+    harvesters = shutil.copytree(ROOT / "wpt", tmp_path / "wpt") / "_harvesters.py"
+    source = harvesters.read_text(encoding="utf-8")
+    source, changes = re.subn(r"(?m)^(    a: float = )", r"\g<1>1.01 * ", source, count=1)
+    assert changes == 1
+    harvesters.write_text(source, encoding="utf-8")
+    shutil.copy(BOOK / "rectenna.ipynb", tmp_path)
+    result = nbval(tmp_path / "rectenna.ipynb")
+    assert result.returncode == pytest.ExitCode.TESTS_FAILED
+    assert "Cell outputs differ" in result.stdout
+
+
+def test_nbval_passes_when_only_the_last_bits_change(chapter):
+    noisy = str(1 + 1e-14)
+    result = nbval(chapter.with_suffix(".ipynb"), FIGURE_HEIGHT=noisy, FRAME_HEIGHT=noisy)
+    assert "3 passed" in result.stdout, result.stdout
+
+
+def test_nbval_fails_when_only_plotted_data_changes(chapter):
+    result = nbval(chapter.with_suffix(".ipynb"), FIGURE_HEIGHT="1.01", FRAME_HEIGHT="1.01")
+    assert "2 failed, 1 passed" in result.stdout, result.stdout
+    assert "Cell 1: Cell outputs differ" in result.stdout
+    assert "Cell 2: Cell outputs differ" in result.stdout
+
+
+def test_reference_is_small_and_the_same_on_every_run(chapter):
+    first = chapter.with_suffix(".ipynb").read_bytes()
+    refresh(chapter)
+    assert chapter.with_suffix(".ipynb").read_bytes() == first
+    assert len(first) < 4000
+
+
+def test_editing_prose_keeps_a_reference_current(chapter):
+    chapter.write_text(CHAPTER.replace("Some prose", "Other words"))
+    assert why_not_current(chapter) is None
+
+
+@pytest.mark.parametrize(
+    "edited",
+    [
+        CHAPTER.replace("[0, height, 2]", "[0, height, 3]"),
+        CHAPTER.replace("ipython3\ndraw", "ipython3\n:tags: [hide-input]\n\ndraw"),
+        CHAPTER + "\n```{code-cell} ipython3\n1 + 1\n```\n",
+    ],
+    ids=["code", "tags", "new cell"],
+)
+def test_editing_cells_makes_a_reference_stale(chapter, edited):
+    chapter.write_text(edited)
+    assert "make refresh CHAPTER=small" in why_not_current(chapter)
+
+
+def test_a_missing_reference_is_not_current(chapter):
+    chapter.with_suffix(".ipynb").unlink()
+    assert "has no reference" in why_not_current(chapter)
+
+
+def test_a_reference_that_was_never_run_is_not_current(chapter):
+    reference = nbformat.read(chapter.with_suffix(".ipynb"), as_version=4)
+    reference.cells[1].update(execution_count=None, outputs=[])
+    nbformat.write(reference, chapter.with_suffix(".ipynb"))
+    assert "never run" in why_not_current(chapter)
