@@ -10,6 +10,7 @@ from typing import Any, SupportsFloat
 from IPython.core.getipython import get_ipython
 from IPython.display import publish_display_data
 from matplotlib.figure import Figure
+from tqdm.notebook import TqdmHBox  # type: ignore[attr-defined]
 
 from wpt._figure_summary import summarize
 
@@ -26,7 +27,8 @@ def setup() -> None:
     """Display every figure as a sharp PNG, together with a text summary of its data.
 
     Call it in a notebook's first cell. nbval ignores pictures but compares the summary, so a
-    change in plotted data fails the test. Outside a Jupyter kernel it does nothing.
+    change in plotted data fails the test. In an unattended run it also hides progress bars, which
+    would make the outputs depend on the machine's speed. Outside a Jupyter kernel it does nothing.
     """
     shell: Any = get_ipython()
     if not hasattr(shell, "kernel"):
@@ -36,6 +38,9 @@ def setup() -> None:
     formatters = shell.display_formatter.formatters
     formatters["image/png"].for_type(Figure, _sharp_png)
     formatters["text/plain"].for_type(Figure, lambda figure, out, _: out.text(summarize(figure)))
+    # A front end with a reader accepts input; nbval and the book's build do not.
+    if not shell.kernel.get_parent()["content"].get("allow_stdin"):
+        shell.display_formatter.ipython_display_formatter.for_type(TqdmHBox, lambda _: None)
 
 
 def _sharp_png(figure: Figure) -> tuple[str, dict[str, int]]:

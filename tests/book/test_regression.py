@@ -27,6 +27,7 @@ Some prose.
 import os
 
 import matplotlib.pyplot as plt
+from tqdm.auto import tqdm
 
 from wpt.notebook import setup
 from wpt.widgets import Slider, explore
@@ -41,6 +42,8 @@ def draw(height):
 ```
 
 ```{code-cell} ipython3
+if "SLOW_MACHINE" in os.environ:
+    list(tqdm(range(3)))
 draw(float(os.environ.get("FIGURE_HEIGHT", 1)))
 plt.show()
 ```
@@ -52,13 +55,13 @@ explore(lambda index: draw(heights[index]), "A line", index=Slider("Index", [0, 
 """
 
 
-def nbval(reference, *options, **environment):
+def nbval(reference, **environment):
     """Run nbval on `reference` with the project's own settings."""
     for name in ("conftest.py", "pyproject.toml"):
         shutil.copy(ROOT / name, reference.parent)
     path = os.pathsep.join([str(reference.parent), str(BOOK / "_tools")])
     return subprocess.run(
-        [sys.executable, "-m", "pytest", "--color=no", *options, reference.name],
+        [sys.executable, "-m", "pytest", "--color=no", reference.name],
         cwd=reference.parent,
         env={**os.environ, "PYTHONPATH": path, **environment},
         capture_output=True,
@@ -91,9 +94,10 @@ def test_nbval_fails_when_a_rectenna_constant_moves_by_one_percent(tmp_path):
     assert "Cell outputs differ" in result.stdout
 
 
-def test_nbval_passes_when_only_the_last_bits_change(chapter):
+def test_nbval_passes_when_only_the_last_bits_and_the_speed_change(chapter):
     noisy = str(1 + 1e-14)
-    result = nbval(chapter.with_suffix(".ipynb"), FIGURE_HEIGHT=noisy, FRAME_HEIGHT=noisy)
+    reference = chapter.with_suffix(".ipynb")
+    result = nbval(reference, FIGURE_HEIGHT=noisy, FRAME_HEIGHT=noisy, SLOW_MACHINE="1")
     assert "3 passed" in result.stdout, result.stdout
 
 
@@ -120,7 +124,7 @@ def test_editing_prose_keeps_a_reference_current(chapter):
     "edited",
     [
         CHAPTER.replace("[0, height, 2]", "[0, height, 3]"),
-        CHAPTER.replace("ipython3\ndraw", "ipython3\n:tags: [hide-input]\n\ndraw"),
+        CHAPTER.replace("ipython3\nheights", "ipython3\n:tags: [hide-input]\n\nheights"),
         CHAPTER + "\n```{code-cell} ipython3\n1 + 1\n```\n",
     ],
     ids=["code", "tags", "new cell"],
