@@ -5,9 +5,9 @@ from collections.abc import Iterable
 
 from wpt._files.units import parse_unit
 
-_PLAIN = str.maketrans("−–‐‑－\xa0\u202f\u2009’", "-----   '", "\u200b\u200e\u200f\ufeff")
+_PLAIN = str.maketrans("−–‐‑－．\xa0\u202f\u2009’", "-----.   '", "\u200b\u200e\u200f\ufeff")
 _SHAPE = re.compile(
-    r"([+-]?) ?([.,]?\d(?:[\d.,' ]*[\d.,])?|nan|inf(?:inity)?)(e[+-]?\d+)? ?(%|[^\W\d]*)", re.I
+    r"([+-]?) ?([.,]?\d(?:[\d.,' ]*[\d.,])?|(?a:nan|inf(?:inity)?))(e[+-]?\d+)? ?(%|[^\W\d]*)", re.I
 )
 _DIGITS = {
     mark: re.compile(rf"(\d*|[1-9]\d{{0,2}}([{group}' ]\d{{3}})+)([{mark}]\d+|\.)?|[a-z]+", re.I)

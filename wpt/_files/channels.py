@@ -155,10 +155,12 @@ def _read_matrix(path: Path) -> arrays.Loaded:
     rows = list(dropwhile(lambda row: all(map(_is_label, row.filled)), every_row))
     if not rows:
         raise ValueError("holds no row of numbers such as 1+2i")
-    for row in every_row[: len(every_row) - len(rows)][-1:]:
-        if sum(bool(_PART.search(cell)) for cell in row.cells) > 1:
-            raise ValueError(f"line {row.line}: join the parts of each entry in one cell, as 1+2i")
-    width = max(max(i for i, cell in enumerate(row.cells, 1) if cell) for row in rows)
+    header = every_row[: len(every_row) - len(rows)][-1:]
+    if header and sum(bool(_PART.search(cell)) for cell in header[0].cells) > 1:
+        raise ValueError(f"line {header[0].line}: join each entry's parts in one cell, as in 1+2i")
+    # A trailing delimiter adds no column, unless the header names one there.
+    aligned = [row for row in header if len(row.cells) == len(rows[0].cells)] + rows
+    width = max(i for row in aligned for i, cell in enumerate(row.cells, 1) if cell)
     start = 1 if width > 1 and all(_is_label(row.cells[0]) for row in rows) else 0
     values = np.array([[_entry(row, column) for column in range(start, width)] for row in rows])
 

@@ -5,7 +5,9 @@ import csv
 import io
 import re
 import warnings
+import zipfile
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -16,10 +18,12 @@ from wpt._files.cells import StoredNumber, is_number, tidy
 MAX_BYTES = 16 * guards.MEGABYTE
 MAX_CELLS = 500_000
 
+_STRAY_BYTES = {0xDC00 + b: bytes([b]).decode("cp1252", errors="replace") for b in range(128, 256)}
 _DELIMITERS = "\t;|, "
 _COMMENT = re.compile(r"\s*#(?!N/A|[A-Z/0]+[!?]|##+[\t;,]\s*\S)")  # not Excel's #N/A or #DIV/0!
 # Spaces part cells, except before a header's unit and around the sign of "1 + 2i".
 _GAP = re.compile(r"(?<! [+-]) (?![+-] |\[|%|\([^\d+.-])")
+_SWALLOWED_ROW = re.compile(r"\n(.*[\t;|,])? *[+-]?\d")
 
 
 class Row(NamedTuple):
@@ -44,10 +48,9 @@ def read_text(
     _check_cells(text.count("\n"))
 
     def digits_read(delimiter: str) -> int:
-        try:
-            rows = list(islice(_split(text[:100_000], delimiter), 500))
-        except ValueError:
-            return -1
+        rows: list[Row] = []
+        with suppress(ValueError):  # judge by the rows before the damage, and report it later
+            rows.extend(islice(_split(text[:100_000], delimiter), 500))
         cells = (c for row in rows if len(row.cells) > 1 and not row.is_comment for c in row.cells)
         return sum(sum(map(str.isdigit, cell)) for cell in cells if is_value(cell))
 
@@ -78,9 +81,10 @@ def _decode(data: bytes, encoding: str | None) -> str:
         if encoding:
             raise ValueError(f"is not {encoding} text ({error})") from None
         # Digits are the same in every Windows code page, and µ in cp1250 to cp1258.
-        text = data.decode("cp1252", errors="replace")
+        text = data.decode("utf-8", errors="surrogateescape").translate(_STRAY_BYTES)
     if "\0" in text:
-        raise ValueError("is a binary file in none of the supported formats")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise ValueError(f"line {line} holds a NUL byte: the file is damaged, or is not text")
     return text.lstrip("\ufeff")
 
 
@@ -97,7 +101,7 @@ def _split(text: str, delimiter: str) -> Iterator[Row]:
     try:
         for cells in reader:
             row = Row(line, [tidy(cell) for cell in cells], line in comments)
-            if reader.line_num > line and any(re.search(r"\n\s*[+-]?\d", c) for c in cells):
+            if reader.line_num > line and any(map(_SWALLOWED_ROW.search, cells)):
                 raise ValueError(f"line {line}: an open quotation mark swallows the next rows")
             if row.filled:
                 yield row
@@ -120,6 +124,9 @@ def read_workbook(path: Path, sheet: str | None) -> list[Row]:
     """The rows of the named sheet, or of the only sheet with a table of numbers."""
     guards.check_size(path.stat().st_size, MAX_BYTES)
     guards.check_archive(path, MAX_BYTES)
+    with guards.reading("an xlsx workbook"), zipfile.ZipFile(path) as archive:
+        parts = [archive.read(part) for part in archive.namelist() if "worksheets/" in part]
+    _check_cells(sum(part.count(b"</c>") for part in parts))  # far quicker than parsing them
     guards.require("defusedxml", "openpyxl")  # openpyxl parses with defusedxml when it is there
     import openpyxl
 
@@ -133,7 +140,7 @@ def read_workbook(path: Path, sheet: str | None) -> list[Row]:
             workbook[name].reset_dimensions()  # some writers declare too small a range
             sheets[name] = []
             for line, cells in enumerate(workbook[name].iter_rows(), 1):
-                count += max(len(cells), 1)
+                count += max(len(cells), 1)  # the gaps between cells cost time too
                 if count > MAX_CELLS:
                     break
                 row = Row(line, [_cell_text(cell) for cell in cells])

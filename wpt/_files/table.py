@@ -1,5 +1,6 @@
 """A table of measurements: its header and its data, without the titles and notes around them."""
 
+import re
 from dataclasses import dataclass
 from itertools import chain, zip_longest
 from numbers import Integral
@@ -91,22 +92,33 @@ def _split_header(rows: list[Row]) -> tuple[list[str], list[Row]]:
             "(formulas count only once a spreadsheet program has saved their results)"
         )
     above = [row for row in rows if row.line < first.line]
-    texts = [row for row in above if len(row.filled) > 1 and not any(map(is_number, row.cells))]
+    texts = [row for row in above if _may_be_header(row)]
     fitting = [row for row in texts if len(row.cells) == len(first.cells)]  # as np.savetxt writes
     headers = [row for row in texts if not row.is_comment] or fitting
-    if headers:
-        data = [row for row in body if row.line > headers[-1].line]
-    else:
-        data = [row for row in body if row.line >= first.line or is_number(row.filled[0])]
-    data = [row for row in data if row.line >= first.line or not _is_note(row)]
+    # A damaged first point must come to an error, not pass for a title.
+    after = headers[-1].line if headers else 0
+    damaged = [
+        row
+        for row in above
+        if row.line > after
+        and not row.is_comment
+        and any(map(is_number, row.cells))
+        and (headers or len(row.cells) == len(first.cells) or is_number(row.filled[0]))
+    ]
+    data = damaged + [row for row in body if row.line >= first.line]
     while _is_note(data[-1]):
         data.pop()
 
     names = headers[-1].cells if headers else []
     if len(headers) > 1 and any(map(parse_unit, names)):  # a row of units under the names
-        pairs = zip_longest(headers[-2].cells, names, fillvalue="")
-        names = [f"{name} ({unit.strip('()[]')})" if unit else name for name, unit in pairs]
+        pairs = zip_longest(headers[-2].cells, [n.strip("()[]-") for n in names], fillvalue="")
+        names = [f"{name} ({unit})" if unit else name for name, unit in pairs]
     return names, data
+
+
+def _may_be_header(row: Row) -> bool:
+    has_word = any(re.match(r"\W*[^\W\d]", cell) for cell in row.cells)
+    return len(row.filled) > 1 and has_word and not any(map(is_number, row.cells))
 
 
 def _starts(row: Row, following: Row | None) -> bool:

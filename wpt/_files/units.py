@@ -68,6 +68,6 @@ def to_watts(value: float, unit: str, input_power: float = 0.0) -> float:
         return value * _SHARE[unit] * input_power
     if unit in _WATTS:
         return value * _WATTS[unit]
-    if value > 300:
+    if 300 < value < float("inf"):
         raise ValueError(f"{value:g} {unit} is not a plausible power; check the unit")
     return _DECIBEL_REFERENCE[unit] * 10 ** (value / 10)

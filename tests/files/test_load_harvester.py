@@ -1,0 +1,262 @@
+"""Every spelling of a curve gives the clean file's points, or an error that says why not."""
+
+import subprocess
+import sys
+import zipfile
+
+import numpy as np
+import openpyxl
+import pytest
+
+from wpt import load_harvester
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+INPUTS = [1e-5, 1e-4, 1e-3]
+OUTPUTS = [1.5e-6, 3.55e-5, 5.2e-4]
+HEADER = "Pin (dBm),Pout [µW]\n"
+POINTS = "-20,1.5\n-10,35.5\n0,520\n"
+SHARES = "-20,15\n-10,35.5\n0,52\n"
+CLEAN = HEADER + POINTS
+UNITS = {"input_unit": "dBm", "output_unit": "uW"}
+
+
+@pytest.fixture
+def load(tmp_path):
+    def write_and_load(content, **options):
+        path = tmp_path / "curve.csv"
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return load_harvester(path, **options)
+
+    return write_and_load
+
+
+@pytest.fixture
+def workbook(tmp_path):
+    def write(number_format="General", **sheets):
+        book = openpyxl.Workbook()
+        for name, rows in sheets.items():
+            sheet = book.create_sheet(name)
+            for row in rows:
+                sheet.append(row)
+            for cell in sheet["B"]:
+                cell.number_format = number_format
+        book.save(tmp_path / "curve.xlsx")
+        return tmp_path / "curve.xlsx"
+
+    return write
+
+
+def assert_clean(harvester):
+    np.testing.assert_allclose(harvester.input_power, INPUTS, rtol=1e-12)
+    np.testing.assert_allclose(harvester.output_power, OUTPUTS, rtol=1e-12)
+
+
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1250"]
+)
+def test_encodings_are_recognised(load, encoding):
+    assert_clean(load(CLEAN.encode(encoding)))
+
+
+def test_a_garbled_micro_sign_is_not_read_as_watts(load):
+    for content in (CLEAN.encode("cp850"), CLEAN.encode("ascii", "replace")):
+        with pytest.raises(ValueError, match="output_unit"):
+            load(content)
+    assert_clean(load(CLEAN.encode("cp850"), encoding="cp850"))
+
+
+SPELLINGS = {
+    "tabs": CLEAN.replace(",", "\t"),
+    "spaces": CLEAN.replace(",", " "),
+    "aligned": "Input power (dBm)   Output power (uW)\n" + POINTS.replace(",", "     "),
+    "semicolons": CLEAN.replace(",", ";").replace(".", ","),
+    "spaces and decimal commas": CLEAN.replace(",", " ").replace(".", ","),
+    "quoted decimal commas": HEADER + '-20,"1,5"\n-10,"35,5"\n0,520\n',
+    "unicode minus": CLEAN.replace("-", "−"),
+    "upper case": CLEAN.upper(),
+    "carriage returns": CLEAN.replace("\n", "\r"),
+    "trailing delimiters": CLEAN.replace("\n", ",\r\n"),
+    "titles and notes": "Rectifier A, 2nd run\n\n" + CLEAN.replace("\n", "\n,\n") + "End\n",
+    "settings": "Start,-20,Stop,0\nLoad,1000\n" + CLEAN,
+    "comments": "# bench 2\n# " + CLEAN + "# 5,900\n",
+    "row of units": "Pin,Pout\ndBm,[uW]\n" + POINTS,
+    "ruled header": HEADER + "---,---\n" + POINTS,
+    "header on two lines": '"Pin\n(dBm)","Pout\n(uW)"\n' + POINTS,
+    "units in cells": "Pin,Pout\n-20 dBm,1500 nW\n-10 dBm,35.5 µW\n1 mW,0.52 mW\n",
+    "unsorted and repeated": HEADER + "0,510\n-20,1.5\n0,530\n-10,35.5\n-20,1.5\n",
+    "output first": "pout_w,pin_w\n1.5e-6,1e-5\n3.55E-5,1e-4\n5.2e-4,.001\n",
+    "upper-case milliwatts": "PIN (MW),POUT (MW)\n0.01,0.0015\n0.1,0.0355\n1,0.52\n",
+    "thousands": "Pin/dBW;Pout/nW\n-50;1.500\n-40;35.500,0\n-30;520.000\n",
+    "efficiency": "Power (dBm),RF-DC efficiency %\n" + SHARES,
+    "power wins": "level_dbm,eff %,pwr_pw\n-20,1,1.5e6\n-10,1,35.5e6\n0,1,520e6\n",
+    "reflected power": "Pin dBm,Reflected power uW,PCE %\n-20,1,15\n-10,2,35.5\n0,3,52\n",
+}
+
+
+@pytest.mark.parametrize("name", SPELLINGS)
+def test_spellings_give_the_clean_curve(load, name):
+    assert_clean(load(SPELLINGS[name]))
+
+
+def test_arguments_name_columns_and_units(load):
+    assert_clean(load(POINTS, **UNITS))
+    assert_clean(load("Rectifier at 915 MHz, bench 2\n" + POINTS, **UNITS))
+    assert_clean(load("-20,.15\n-10,.355\n0,.52\n", input_unit="DBM", output_unit="fraction"))
+    assert_clean(load("a,b,c\n1.5,7,-20\n35.5,8,-10\n520,9,0\n", input="C", output=0, **UNITS))
+    both = "level_dbm,efficiency,pwr_pw\n" + SHARES.replace("\n", ",1\n")
+    assert_clean(load(both, output_unit="%"))
+
+
+def test_an_argument_overrides_the_header_aloud(load):
+    with pytest.warns(UserWarning, match="read in µW, as output_unit says, not in mW"):
+        assert_clean(load(CLEAN.replace("µW", "mW"), output_unit="uW"))
+
+
+def test_a_number_with_two_readings_needs_decimal(load):
+    content = "Pin (dBm);Pout (nW)\n-20;1,500\n-10;35,500\n0;520,000\n"
+    with pytest.raises(ValueError, match=r"line 2.*may be 1500 or 1\.5; pass decimal"):
+        load(content)
+    assert_clean(load(content, decimal="."))
+    assert_clean(load(content.replace("nW", "uW"), decimal=","))
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "message"),
+    [
+        (POINTS, {}, "line 1, column 0: .*input_unit"),
+        ("Pin (dBm),efficiency\n" + SHARES, {}, "'efficiency': .*output_unit"),
+        ("Pin (mW/cm2),Pout (uW)\n1,2\n", {}, "input_unit"),
+        ("Pin (dBm),Pout 1e-6 W\n" + POINTS, {}, "output_unit"),
+        ("Pin (dBm),Reflected (uW)\n" + POINTS, {}, "which column is the output"),
+        ("Pin dBm,Pout A uW,Pout B uW\n0,1,2\n", {}, "output= with one of 'Pout A uW', 'Pout B"),
+        (CLEAN.replace("µW", "mW"), {}, "line 2.*unit error"),
+        (CLEAN.replace("dBm", "mW"), {}, "line 2.*negative"),
+        (CLEAN + "915,1\n", {}, "line 5.*not a plausible power"),
+        (CLEAN.replace("1.5", "n/a"), {}, "line 2.*'n/a' is not a number"),
+        (CLEAN.replace("35.5", "NaN"), {}, "line 3.*not a finite"),
+        (CLEAN.replace("35.5", ""), {}, "line 3.*empty"),
+        (CLEAN.replace("-10", "#N/A"), {}, "line 3.*not a number"),
+        (POINTS.replace("-20", "n/a"), UNITS, "line 1.*not a number"),
+        (CLEAN.replace(".", ","), {}, "line 2 has 3 cells"),
+        ("Pin_dBm V Pout_uW\n-20 1 1.5\n-10 35.5\n", {}, "line 3 has 2 cells"),
+        ('Pin dBm,Pout uW,note\n-30,0,a\n-20,1,"b\n-10,2,c\n', {}, "line 3.*quotation"),
+        (HEADER + "-20,0\n-10,0\n", {}, "nowhere above zero"),
+        (HEADER, {}, "no row holds two numbers"),
+        (b"", {}, "no row holds two numbers"),
+        (b"\x89PNG\r\n\x1a\n\0 and more", {}, "not text"),
+        (b"\xd0\xcf\x11\xe0", {}, "save it as xlsx"),
+        (b"PK\x03\x04 cut short", {}, "damaged"),
+        (CLEAN, {"input": "level"}, "input names 'level'.*'Pin"),
+        (CLEAN, {"output": 2}, "output names 2"),
+        (CLEAN, {"input": 0, "output": 0}, "same column"),
+        (CLEAN, {"input_unit": "%"}, "input_unit must be one of"),
+        (CLEAN, {"where": 915}, "where must be a dict"),
+        (CLEAN, {"decimal": ";"}, "decimal must be"),
+        (CLEAN, {"sheet": "A"}, "not an xlsx"),
+        (CLEAN, {"encoding": "runes"}, "not a known encoding"),
+    ],
+)
+def test_errors_name_the_file_and_the_cause(load, content, options, message):
+    with pytest.raises(ValueError, match=rf"curve\.csv: .*{message}"):
+        load(content, **options)
+
+
+def two_sweeps(column, other_points="-20,1\n-10,20\n0,300\n"):
+    first, second = POINTS.replace("\n", ",912.5\n"), other_points.replace("\n", ",925.0\n")
+    return f"level_dbm,pout_uw,{column}\n{first}{second}"
+
+
+@pytest.mark.parametrize("column", ["frequency_mhz", "load"])
+@pytest.mark.parametrize("other_points", ["-20,1\n-10,20\n", "-19.9,1\n-10.1,20\n"])
+def test_several_sweeps_need_where(load, column, other_points):
+    content = two_sweeps(column, other_points)
+    for where in (None, {column: 915}):
+        with pytest.raises(ValueError, match=r"912\.5, 925\b"):
+            load(content, where=where)
+    assert_clean(load(content, where={column.upper(): 912.5}))
+    assert_clean(load(content, where={2: "912.50"}))
+
+
+@pytest.mark.parametrize("wanted", [None, [912.5, 925]])
+def test_sweeps_are_pooled_on_request(load, wanted):
+    harvester = load(two_sweeps("run", "-20,1.5\n0,500\n"), where={"run": wanted})
+    assert harvester(1e-3) == pytest.approx(510e-6)
+
+
+def test_where_does_not_drop_rows_with_a_blank_setting(load):
+    with pytest.raises(ValueError, match="line 3: 'f' is empty"):
+        load("Pin dBm,Pout uW,f\n-20,1.5,915\n-10,35.5,\n", where={"f": 915})
+
+
+def test_a_reading_beside_the_curve_is_not_a_sweep(load):
+    voltages = [100, 200, 296, 297, 296, 297, 280]
+    rows = "".join(f"{level},{level + 1},{v}\n" for level, v in enumerate(voltages))
+    assert load("Pin dBm,Pout uW,buffer_mv\n" + rows).input_power.size == len(voltages)
+
+
+def test_unlabelled_sweeps_are_not_averaged_silently(load):
+    with pytest.warns(UserWarning, match="lines 6 and 4 .*different sweeps"):
+        load(CLEAN + "-10,20\n0,300\n")
+
+
+def test_noise_warning_names_the_file_and_points_at_the_caller(load):
+    with pytest.warns(UserWarning, match=r"curve\.csv: .*largest change is 2e-09 W") as caught:
+        harvester = load(CLEAN + "-30,-0.002\n")
+    assert harvester(1e-6) == 0
+    assert caught[0].filename == __file__
+
+
+TABLE = [["Pin (dBm)", "efficiency %"], [-20, 15], ["−10", "35,5"], [0, 52.0]]
+
+
+def test_workbook_finds_its_only_table(workbook):
+    assert_clean(load_harvester(workbook(notes=[["Bench", 2]], data=[["Title"], [], *TABLE])))
+
+
+def test_workbook_with_two_tables_needs_sheet(workbook):
+    path = workbook(cold=[[1, 2]], warm=TABLE)
+    for sheet in (None, "hot"):
+        with pytest.raises(ValueError, match=r"sheet= with one of .*'cold', 'warm'"):
+            load_harvester(path, sheet=sheet)
+    assert_clean(load_harvester(path, sheet="warm"))
+
+
+@pytest.mark.parametrize(("number_format", "scale"), [("0.0%", 0.01), ('0.0"%"', 1)])
+def test_percent_cells_mean_what_the_sheet_shows(workbook, number_format, scale):
+    rows = [TABLE[0], [-20, 15 * scale], [-10, 35.5 * scale], [0, 52 * scale]]
+    assert_clean(load_harvester(workbook(number_format, data=rows)))
+
+
+def test_limits(load, workbook):
+    with pytest.raises(ValueError, match="limit of 16 MB"):
+        load(b" " * 16_000_001)
+    with pytest.raises(ValueError, match="limit of 500,000 cells"):
+        load(CLEAN + "0,520\n" * 250_000)
+    with pytest.raises(ValueError, match="limit of 500,000 cells"):
+        load_harvester(workbook(data=[{"A": 1, "XFD": 2}] * 40))
+    path = workbook(data=TABLE)
+    with zipfile.ZipFile(path, "a", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("padding", bytes(16_000_000))
+    with pytest.raises(ValueError, match="unpacked file is larger than the limit of 16 MB"):
+        load_harvester(path)
+
+
+def test_missing_file_and_folder(tmp_path):
+    with pytest.raises(FileNotFoundError, match=r"absent\.csv"):
+        load_harvester(tmp_path / "absent.csv")
+    with pytest.raises(ValueError, match="not a file"):
+        load_harvester(tmp_path)
+
+
+@pytest.mark.parametrize("package", ["openpyxl", "defusedxml"])
+def test_missing_extra_is_explained(workbook, monkeypatch, package):
+    path = workbook(data=TABLE)
+    monkeypatch.setitem(sys.modules, package, None)
+    with pytest.raises(ImportError, match=r'pip install "\.\[files\]"'):
+        load_harvester(path)
+
+
+def test_format_libraries_are_imported_only_when_needed():
+    code = "import sys, wpt._files; print({'openpyxl', 'h5py', 'scipy.io'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
