@@ -1,1 +1,41 @@
-"""Wireless power transfer to non-linear energy harvesters."""
+"""Transmit strategies for wireless power transfer to non-linear energy harvesters.
+
+Powers are in watts. A channel has shape (nodes, antennas), and node m receives ``g[m] @ x``.
+"""
+
+from wpt._algorithm_1 import best_beams, sca_iterates
+from wpt._channels import path_loss_db, rician_channels
+from wpt._demands import minimum_budget
+from wpt._envelope import Mixture, best_mixture
+from wpt._files import load_channels, load_harvester
+from wpt._harvesters import (
+    Harvester,
+    LinearHarvester,
+    LogisticHarvester,
+    MeasuredHarvester,
+    Rectenna,
+)
+from wpt._region import Region, power_region
+from wpt._solve import solve
+from wpt._strategy import Strategy
+
+__all__ = [
+    "Harvester",
+    "LinearHarvester",
+    "LogisticHarvester",
+    "MeasuredHarvester",
+    "Mixture",
+    "Rectenna",
+    "Region",
+    "Strategy",
+    "best_beams",
+    "best_mixture",
+    "load_channels",
+    "load_harvester",
+    "minimum_budget",
+    "path_loss_db",
+    "power_region",
+    "rician_channels",
+    "sca_iterates",
+    "solve",
+]

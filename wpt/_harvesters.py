@@ -60,6 +60,24 @@ class Harvester(ABC):
         """The supremum of the output."""
         return float(self(self.saturation_power)) if self.saturation_power < np.inf else np.inf
 
+    @property
+    def _knee(self) -> float:
+        """An input worth aiming for when a search starts; infinite if none stands out."""
+        return self.saturation_power
+
+    def _input_for(self, output: float) -> float:
+        """The least input that gives `output`, rounded up; infinite if none does."""
+        low, high = 1e-300, 1e300
+        if not 0 < output <= self(high):
+            return np.inf if output > 0 else 0
+        for _ in range(8):
+            inputs = np.geomspace(low, high, 257)
+            first = max(int((self._output(inputs) >= output).argmax()), 1)
+            low, high = inputs[first - 1], inputs[first]
+            if high - low < 1e-13 * high:
+                break
+        return high
+
     def _clearance(self, slope: Real, low: Real, high: Real) -> Real:
         """The least c such that c + slope * p is above the curve for low <= p <= high < inf."""
         knee = np.clip(self.saturation_power, low, high)
@@ -214,6 +232,10 @@ class LogisticHarvester(Harvester):
         return self.max_output
 
     @property
+    def _knee(self) -> float:
+        return self.midpoint + 2 / self.steepness
+
+    @property
     def _slope_scale(self) -> float:
         return self.max_output * self.steepness / float(expit(self.steepness * self.midpoint))
 
@@ -277,6 +299,10 @@ class MeasuredHarvester(Harvester):
         """Whether the slopes never fall before saturation."""
         rising = self._slopes[: self._outputs.argmax()]
         return bool((np.diff(rising) >= -1e-14 * rising[1:]).all())
+
+    @property
+    def _knee(self) -> float:
+        return float(self.input_power[(self.output_power / self.input_power).argmax()])
 
     def _output(self, power: Real) -> Real:
         return np.interp(power, self._inputs, self._outputs)

@@ -1,0 +1,1 @@
+"""Solvers. Each takes a `Batch` and returns `Solutions`; none prints, plots or reads files."""

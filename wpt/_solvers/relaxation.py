@@ -1,0 +1,63 @@
+"""An upper bound for any number of nodes, from the covariance of the transmit vector.
+
+Put a line c_m + k_m p above each node's curve. Then no strategy beats
+sum(weights c) + budget * (largest eigenvalue of sum(weights k g^H g)). An SDP picks the slopes,
+and the bound is evaluated afresh from them, so it holds however inexact the SDP was.
+"""
+
+import numpy as np
+
+from wpt._checks import Complex, Real
+from wpt._geometry import transmit_power
+from wpt._harvesters import Harvester, Harvesters, LinearHarvester
+from wpt._solvers.steps import solve_conic
+
+
+def _intercepts(harvester: Harvester, slopes: Real, most: float) -> Real:
+    if isinstance(harvester, LinearHarvester):
+        return np.zeros_like(slopes)  # its slope is held at the efficiency
+    return harvester._clearance(slopes, np.zeros_like(slopes), np.full_like(slopes, most))
+
+
+def upper_bound(
+    channel: Complex, harvesters: Harvesters, weights: Real, budget: float, peak: float
+) -> float:
+    import cvxpy as cp
+
+    budget = min(budget, peak)
+    gains = transmit_power(channel)
+    nodes = np.flatnonzero(weights * gains > 0)
+    most = gains * min(peak, 1e100 * budget)
+    # For each node, lines that touch its concave envelope where its mean input could lie.
+    lines = []
+    for node in nodes:
+        harvester = harvesters[node]
+        inputs = np.geomspace(1e-6 * budget * gains[node], min(most[node], 1e9 * budget * gains[node]), 400)
+        inputs = np.append(inputs, min(harvester._knee, most[node]))
+        steepest = (harvester._output(inputs) / inputs).max()
+        slopes = np.array([steepest])
+        if not isinstance(harvester, LinearHarvester):
+            slopes = steepest * np.r_[0, np.geomspace(1e-6, 0.1, 30), np.linspace(0.11, 1, 90)]
+        lines.append((slopes, _intercepts(harvester, slopes, most[node])))
+    alone = [(c + k * budget * gains[m]).min() for m, (k, c) in zip(nodes, lines, strict=True)]
+    scale = float(weights[nodes] @ np.array(alone))
+    if scale == 0:
+        return 0
+
+    # Each node blends its lines; the price of power must cover the best direction.
+    blends = [cp.Variable(slopes.size, nonneg=True) for slopes, _ in lines]
+    price, fixed, form = cp.Variable(), [], []
+    for node, blend, (slopes, intercepts) in zip(nodes, blends, lines, strict=True):
+        outer = np.outer(channel[node].conj(), channel[node]) * budget * weights[node] / scale
+        real_form = np.block([[outer.real, -outer.imag], [outer.imag, outer.real]])
+        form.append((slopes @ blend) * real_form)
+        fixed.append(weights[node] / scale * intercepts @ blend)
+    covers = price * np.eye(2 * channel.shape[1]) >> sum(form)
+    solve_conic(cp.Problem(cp.Minimize(price + sum(fixed)), [covers, *(cp.sum(b) == 1 for b in blends)]))
+
+    slope, intercept = np.zeros((2, len(channel)))
+    for node, blend, (slopes, intercepts) in zip(nodes, blends, lines, strict=True):
+        shares = np.maximum(np.asarray(blend.value), 0)
+        slope[node], intercept[node] = np.stack([slopes, intercepts]) @ shares / shares.sum()
+    strongest = np.linalg.eigvalsh(channel.conj().T * (weights * slope) @ channel)[-1]
+    return min(float(weights @ intercept + budget * strongest), scale)
