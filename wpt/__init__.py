@@ -8,13 +8,8 @@ from wpt._channels import path_loss_db, rician_channels
 from wpt._demands import minimum_budget
 from wpt._envelope import Mixture, best_mixture
 from wpt._files import load_channels, load_harvester
-from wpt._harvesters import (
-    Harvester,
-    LinearHarvester,
-    LogisticHarvester,
-    MeasuredHarvester,
-    Rectenna,
-)
+from wpt._harvesters import Harvester, LinearHarvester, LogisticHarvester, Rectenna
+from wpt._measured import MeasuredHarvester
 from wpt._region import Region, power_region
 from wpt._solve import solve
 from wpt._strategy import Strategy

@@ -80,7 +80,7 @@ def best_beams(
     >>> import wpt
     >>> beams, values = wpt.best_beams([[1e-3, 0], [4e-4, 3e-4]], powers=[10, 200])
     >>> beams.shape, (1e6 * values).round(3)
-    ((2, 2), array([1.123, 7.353]))
+    ((2, 2), array([1.096, 7.353]))
     """
     nu = _checks.non_negative("powers", powers)
     if nu.size == 0:

@@ -53,7 +53,9 @@ def spread(sizes: Real) -> Real:
         first = np.linspace(1, 0, 41)
         shares = np.column_stack([first, 1 - first]) ** 2
     else:
-        steps = max((k for k in range(2, 9) if _lattice_size(n_nodes, k) <= _LATTICE_POINTS), default=1)
+        steps = max(
+            (k for k in range(2, 9) if _lattice_size(n_nodes, k) <= _LATTICE_POINTS), default=1
+        )
         picks = combinations_with_replacement(range(n_nodes), steps)
         shares = np.array([np.bincount(pick, minlength=n_nodes) for pick in picks], dtype=float)
         if steps < n_nodes:

@@ -71,7 +71,7 @@ def rician_channels(
     n_realizations = _checks.count("n_realizations", n_realizations)
     metres = np.atleast_1d(_checks.non_negative("distances", distances))
     if metres.ndim != 1 or metres.size == 0 or not metres.all():
-        raise ValueError(f"distances must list one positive distance per node, got {distances}")
+        raise ValueError(f"distances must list one positive distance per node, got {metres}")
     k = _checks.scalar("k_factor", _checks.non_negative("k_factor", k_factor, allow_infinite=True))
     gain = _checks.scalar("gain_db", _checks.finite("gain_db", gain_db))
 

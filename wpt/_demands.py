@@ -1,7 +1,9 @@
 """The least transmit power that gives each node the harvested power it needs."""
 
+from typing import Any
+
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from wpt import _checks
 from wpt._checks import Real
@@ -69,7 +71,7 @@ def minimum_budget(
     (coordinates,), (basis,) = reduce(pad(channels, axis=1))
     method = "multistart" if n_nodes > 2 else "branch-and-bound"
 
-    beams, probabilities = np.zeros((1, len(basis))), np.ones(1)
+    beams, probabilities = np.zeros((1, len(basis)), dtype=complex), np.ones(1)
     prices, gap = np.ones(n_nodes), 0.0
     if wanted.any():
         aim = np.minimum(wanted * (1 + _MARGIN), _reachable(coordinates, harvesters, wanted, peak))
@@ -118,7 +120,7 @@ def _reachable(channel: Real, harvesters: Harvesters, demands: Real, peak: float
 
 
 def _least_power(
-    channel: Real, harvesters: Harvesters, demands: Real, peak: float, seed: int
+    channel: NDArray[Any], harvesters: Harvesters, demands: Real, peak: float, seed: int
 ) -> mixing.Mix:
     # One steady beam that meets every demand by itself gives a first answer and a scale.
     inputs = np.array([h._input_for(d) for h, d in zip(harvesters, demands, strict=True)])
@@ -135,7 +137,7 @@ def _least_power(
         steady = finder.random.standard_normal((256, 2 * channel.shape[1])).view(complex)
         factors = inputs[inputs > 0, None] / received_power(channel, steady)[inputs > 0]
         steady = steady * np.sqrt(factors.max(axis=0))[:, None]
-        steady = steady[transmit_power(steady).argmin(keepdims=True)]
+        steady = steady[transmit_power(steady).argmin(axis=0, keepdims=True)]
         power = float(transmit_power(steady)[0])
         pool = finder.pool(finder.directions.conj() * np.sqrt(power))
     pool = pool.join(finder.pool(steady * np.sqrt(min(peak / power, 1))))

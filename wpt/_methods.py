@@ -133,12 +133,21 @@ class Setup(NamedTuple):
             )
         return cls(chosen, harvesters, budgets, peak, powers, _checks.count("seed", seed, least=0))
 
-    def run(self, channels: NDArray[Any], coordinates: NDArray[Any], weights: Real) -> list[Solutions]:
+    def run(
+        self, channels: NDArray[Any], coordinates: NDArray[Any], weights: Real
+    ) -> list[Solutions]:
         """Solve for each budget. A budget of zero is solved as a small one, then switched off."""
         on = self.budgets > 0
         budgets = np.where(on, self.budgets, min(self.grid[1], self.peak))
         batch = Batch(
-            channels, coordinates, self.harvesters, weights, budgets, self.peak, self.grid, self.seed
+            channels,
+            coordinates,
+            self.harvesters,
+            weights,
+            budgets,
+            self.peak,
+            self.grid,
+            self.seed,
         )
         return [
             found if is_on else _switched_off(found)

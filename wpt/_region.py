@@ -55,7 +55,7 @@ class Region:
     def plot(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
         """Draw the boundary of two or three nodes in microwatts, and return the axes.
 
-        Each method has its own colour and line style; `style` goes to matplotlib and overrides them.
+        Each method has its own colour and line, which `style` overrides as in ``Axes.plot``.
         """
         from wpt.plots import _draw_region
 
@@ -82,7 +82,7 @@ def power_region(
 ) -> list[Region]: ...
 
 
-def power_region(  # type: ignore[misc]
+def power_region(
     channel: ArrayLike,
     budget: float | Sequence[float] | Real,
     weights: ArrayLike | None = None,

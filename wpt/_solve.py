@@ -88,7 +88,10 @@ def solve(
     coordinates, basis = reduce(padded)
     (found,) = setup.run(padded, coordinates, padded_rows)
     beams, probabilities, harvested = assemble(
-        channels[0], setup.harvesters[:n_nodes], found.beams[0, 0] @ basis[0], found.probabilities[0, 0]
+        channels[0],
+        setup.harvesters[:n_nodes],
+        found.beams[0, 0] @ basis[0],
+        found.probabilities[0, 0],
     )
     upper_bound = None
     if found.gap is not None:

@@ -83,7 +83,7 @@ def mean_harvest(
 ) -> Real:
     """(..., nodes) from beams (..., beams, dims) and probabilities (..., beams)."""
     per_beam = harvest(harvesters, received_power(channel, beams))
-    return np.moveaxis(np.vecdot(per_beam, probabilities), 0, -1)
+    return np.asarray(np.moveaxis(np.vecdot(per_beam, probabilities), 0, -1))
 
 
 def assemble(

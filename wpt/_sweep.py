@@ -46,7 +46,14 @@ class Sweep:
         self.coordinates = np.concatenate([reduce(piece)[0] for piece in pieces])
         self.weights: list[Real] = []
         self.means: list[Real] = []
-        self.bar = tqdm(total=0, desc=setup.method.name, unit="solve", delay=2, leave=False, disable=not progress)
+        self.bar = tqdm(
+            total=0,
+            desc=setup.method.name,
+            unit="solve",
+            delay=2,
+            leave=False,
+            disable=not progress,
+        )
 
     def _pieces(self, n_points: int) -> Iterator[tuple[slice, slice]]:
         # The pieces do not depend on the workers, and are added in order, so neither do the sums.
@@ -63,11 +70,13 @@ class Sweep:
         """Mean harvest, (budgets, points, nodes)."""
         from joblib import Parallel, delayed
 
-        self.bar.total += len(self.channels) * len(weights)
+        self.bar.total = (self.bar.total or 0) + len(self.channels) * len(weights)
         # Only the printed SDP looks at the antennas; the rest need not ship them to workers.
         full = self.channels if self.setup.method.name == "paper-cvxpy" else self.coordinates
         results = Parallel(n_jobs=self.n_jobs, return_as="generator")(
-            delayed(_solve_piece)(self.setup, pad(full[rows], 1), self.coordinates[rows], weights[points])
+            delayed(_solve_piece)(
+                self.setup, pad(full[rows], 1), self.coordinates[rows], weights[points]
+            )
             for rows, points in self._pieces(len(weights))
         )
         total = np.zeros((self.setup.budgets.size, len(weights), weights.shape[1] + 2))
@@ -75,7 +84,9 @@ class Sweep:
             total[:, points] += sums
             self.bar.update(len(self.channels[rows]) * sums.shape[1])
         if not np.isfinite(total[..., :-2]).all():
-            raise RuntimeError("the harvested power overflowed; check the units of channel and budget")
+            raise RuntimeError(
+                "the harvested power overflowed; check the units of channel and budget"
+            )
         self.weights.append(weights)
         self.means.append(total / len(self.channels))
         return self.means[-1][..., :-2]

@@ -12,7 +12,7 @@ from wpt._files import guards, units
 from wpt._files.cells import parse_real
 from wpt._files.sweep import check_one_sweep, curve_columns, select_rows
 from wpt._files.table import Table, read_table
-from wpt._harvesters import MeasuredHarvester
+from wpt._measured import MeasuredHarvester
 
 _UNITS = {"input": units.POWER_UNITS, "output": units.POWER_UNITS + units.EFFICIENCY_UNITS}
 _REPEAT_TOLERANCE = 0.1

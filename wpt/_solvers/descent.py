@@ -11,7 +11,9 @@ import numpy as np
 from wpt._checks import Real
 
 
-def descend(function: Callable[[Real], tuple[Real, Real]], starts: Real, n_calls: int) -> tuple[Real, Real]:
+def descend(
+    function: Callable[[Real], tuple[Real, Real]], starts: Real, n_calls: int
+) -> tuple[Real, Real]:
     """Return the points (n, dims) reached and their values. `function` also gives gradients."""
     x = starts.copy()
     n, dims = x.shape

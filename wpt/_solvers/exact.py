@@ -129,7 +129,9 @@ class _Problems:
         points = self.sample(rows, family, *self.families.span[:, family, rows], _FIRST_CUT)
         zero = np.zeros(n)
         off = _Points(zero, -self.score.origin, zero, np.full(n, -1), zero, zero - np.inf)
-        return _join(_Points(*(a[:, None] for a in off)), _Points(*(a.reshape(n, -1) for a in points)))
+        return _join(
+            _Points(*(a[:, None] for a in off)), _Points(*(a.reshape(n, -1) for a in points))
+        )
 
     def beams(self, family: Index, position: Real) -> Real:
         """Beams (n, 2, 2) from the family and position (n, 2) of the chosen knots."""
@@ -185,7 +187,9 @@ def _solve(batch: Batch, budget: float) -> Solutions:
     else:
         raise RuntimeError(f"the exact solver did not close its bound in {_MAX_ROUNDS} rounds")
 
-    beams, probabilities = (batch.unflatten(a) for a in (problems.beams(family, position), probabilities))
+    beams, probabilities = (
+        batch.unflatten(a) for a in (problems.beams(family, position), probabilities)
+    )
     return Solutions(beams, probabilities, batch.unflatten(gaps))
 
 

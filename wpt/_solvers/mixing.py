@@ -107,7 +107,7 @@ def _cheapest_mix(pool: Pool, demands: Real, scale: float) -> tuple[Mix, Tariff,
     if result.status != 0:
         # Nearly equal columns, as from a curve's flat top, can defeat the tight setting.
         result = programme(method="highs-ipm", options={"presolve": False})
-    if result.status != 0:
+    if result.status != 0 or result.x is None:
         raise RuntimeError(f"the linear programme that mixes beams failed: {result.message}")
     duals = scale * np.maximum(-result.ineqlin.marginals, 0)
     prices = np.zeros_like(demands)
@@ -133,7 +133,7 @@ def least_power(
         accuracy = tolerance * (power + max(1 - share, 0) * scale / SHORTFALL)
         found, gap = finder.improve(tariff, accuracy, mix.used)
         if gap <= accuracy:
-            lower_bound = mix.prices @ demands - tariff.fixed - max(gap, 0)
+            lower_bound = float(mix.prices @ demands) - tariff.fixed - max(gap, 0)
             return mix._replace(gap=max(power - lower_bound, 0)), share
         pool = pool.join(found)
     raise RuntimeError(f"the search for beams did not settle in {_MAX_ROUNDS} rounds")

@@ -56,8 +56,12 @@ class Search:
         with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
             powers = np.nan_to_num(knees / gains, nan=tariff.budget, posinf=tariff.budget)
         powers = np.vstack([powers, np.full(len(beams), tariff.budget)])
-        powers = np.clip(powers * (1 + 1e-12), 1e-30 * tariff.budget, min(self.peak, 1e30 * tariff.budget))
-        earned = np.tensordot(tariff.score.weights[:, 0], harvest(self.harvesters, gains[:, None] * powers), 1)
+        powers = np.clip(
+            powers * (1 + 1e-12), 1e-30 * tariff.budget, min(self.peak, 1e30 * tariff.budget)
+        )
+        earned = np.tensordot(
+            tariff.score.weights[:, 0], harvest(self.harvesters, gains[:, None] * powers), 1
+        )
         best = (earned / self._cost(tariff, powers)).argmax(axis=0)
         return np.asarray(beams * np.sqrt(powers[best, np.arange(len(beams))])[:, None])
 
@@ -87,7 +91,9 @@ class Search:
             earned = np.maximum((prices * harvested).sum(axis=0), 1e-300)
             cost = self._cost(tariff, power / over)
             pull = prices * slopes / earned
-            radial = np.where(over > 1, (1 + (pull * received).sum(axis=0)) / power, per_watt / cost)
+            radial = np.where(
+                over > 1, (1 + (pull * received).sum(axis=0)) / power, per_watt / cost
+            )
             gradient = radial[:, None] * beams - (pull * signal / over).T @ self.channel.conj()
             return np.log(cost * over) - np.log(earned), 2 * gradient.view(float)
 
@@ -120,7 +126,7 @@ def _steady(batch: Batch, channel: Complex, weights: Real, budget: float) -> Poo
     linear = np.sqrt(power) * np.linalg.eigh(channel.conj().T * weights @ channel)[1][:, -1:].T
     pool = search.pool(np.ascontiguousarray(linear, dtype=complex))
     pool = pool.join(search.improve(Tariff(Score.plain(weights), 0, 0, power), 0, pool)[0])
-    return pool.take((weights @ pool.harvested).argmax(keepdims=True))
+    return pool.take((weights @ pool.harvested).argmax(axis=0, keepdims=True))
 
 
 def _solve_one(batch: Batch, channel: Complex, weights: Real, budget: float) -> mixing.Mix:

@@ -13,7 +13,11 @@ GRID = np.arange(1001) / 10
 
 
 def tabulate(
-    batch: Batch, powers: Real, sdp: bool, tolerance: float = sca.TOLERANCE, iterates: sca.Iterates | None = None
+    batch: Batch,
+    powers: Real,
+    sdp: bool,
+    tolerance: float = sca.TOLERANCE,
+    iterates: sca.Iterates | None = None,
 ) -> sca.Beams:
     """Algorithm 1 at each power: beams (n, powers, 2) and harvest (2, n, powers).
 

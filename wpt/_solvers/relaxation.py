@@ -32,7 +32,9 @@ def upper_bound(
     lines = []
     for node in nodes:
         harvester = harvesters[node]
-        inputs = np.geomspace(1e-6 * budget * gains[node], min(most[node], 1e9 * budget * gains[node]), 400)
+        inputs = np.geomspace(
+            1e-6 * budget * gains[node], min(most[node], 1e9 * budget * gains[node]), 400
+        )
         inputs = np.append(inputs, min(harvester._knee, most[node]))
         steepest = (harvester._output(inputs) / inputs).max()
         slopes = np.array([steepest])
@@ -53,7 +55,9 @@ def upper_bound(
         form.append((slopes @ blend) * real_form)
         fixed.append(weights[node] / scale * intercepts @ blend)
     covers = price * np.eye(2 * channel.shape[1]) >> sum(form)
-    solve_conic(cp.Problem(cp.Minimize(price + sum(fixed)), [covers, *(cp.sum(b) == 1 for b in blends)]))
+    solve_conic(
+        cp.Problem(cp.Minimize(price + sum(fixed)), [covers, *(cp.sum(b) == 1 for b in blends)])
+    )
 
     slope, intercept = np.zeros((2, len(channel)))
     for node, blend, (slopes, intercepts) in zip(nodes, blends, lines, strict=True):

@@ -123,4 +123,6 @@ def search(
 
     # The least-power W for these received powers has rank one; the solver's own W may not.
     beams = plane.least_beam(best_shares * (aimed > 0))
-    return Beams(beams * np.sqrt(power / np.maximum(transmit_power(beams), 1))[:, None], best_harvest)
+    return Beams(
+        beams * np.sqrt(power / np.maximum(transmit_power(beams), 1))[:, None], best_harvest
+    )

@@ -35,7 +35,7 @@ class ClosedFormStep:
             saturated = zone.index(1)
             reach = share_range(plane, np.maximum(caps[saturated], plane.cos**2))[1]
             shares[1 - saturated] = np.minimum(caps[1 - saturated], reach)
-        return np.maximum(shares, plane.cos**2 * shares[::-1])
+        return np.asarray(np.maximum(shares, plane.cos**2 * shares[::-1]))
 
     @staticmethod
     def _below_saturation(plane: Plane, caps: Real, gradient: Real) -> Real:
@@ -91,10 +91,11 @@ class SdpStep:
     def feasible(self, zone: Zone, plane: Plane, caps: Real) -> Mask:
         # Asking for room, unlike asking for a status, cannot fail on a barely empty region.
         # A region without room is only an edge of its neighbour, which covers it.
-        found = np.ones(caps.shape[1], dtype=bool)
+        found = np.asarray((caps[np.array(zone, dtype=bool)] <= 1).all(axis=0))
         if zone != (0, 0):
-            for row, row_caps in enumerate(caps.T):
-                self._enter(zone, row_caps)
+            # No SDP is needed to rule out a node that even an aimed beam cannot saturate.
+            for row in np.flatnonzero(found):
+                self._enter(zone, caps[:, row])
                 found[row] = solve_conic(self._room) > 1e-7
         return found
 
