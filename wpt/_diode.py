@@ -26,7 +26,7 @@ def _horner(coefficients: Real, q: Real) -> Real:
 def log_bessel(x: Real) -> Real:
     """log I0(x)."""
     q = np.minimum(x, _SERIES_LIMIT) ** 2 / 4
-    result = np.log1p(q * _horner(_I0_SERIES, q))
+    result: Real = np.log1p(q * _horner(_I0_SERIES, q))
     if (large := x > _SERIES_LIMIT).any():
         result[large] = x[large] + np.log(i0e(x[large]))
     return result

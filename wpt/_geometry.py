@@ -48,7 +48,7 @@ def _length(vectors: Complex) -> Real:
 
 def received_power(channel: NDArray[Any], beams: NDArray[Any]) -> Real:
     """(nodes, ..., beams) from channels (..., nodes, dims) and beams (..., beams, dims)."""
-    return np.moveaxis(np.abs(channel @ beams.mT) ** 2, -2, 0)
+    return np.asarray(np.moveaxis(np.abs(channel @ beams.mT) ** 2, -2, 0))
 
 
 def transmit_power(beams: NDArray[Any]) -> Real:

@@ -1,5 +1,6 @@
 """Harvesters: non-decreasing curves from received power to harvested power."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
@@ -136,7 +137,7 @@ class Rectenna(Harvester):
         return x, log_i0, _diode.load_current(log_i0, self.a)
 
     def _load_power(self, current: Real) -> Real:
-        return np.square(current * (self.saturation_current * self.load_resistance**0.5))
+        return np.square(current * (self.saturation_current * math.sqrt(self.load_resistance)))
 
     def _output(self, power: Real) -> Real:
         return self._load_power(self._circuit(power)[2])

@@ -17,8 +17,8 @@ from wpt._harvesters import Harvesters, LinearHarvester
 from wpt._solvers.batch import Batch, Score, Solutions, saturation_powers
 
 _TOLERANCE = 9e-7
-_FIRST_CUT = np.linspace(0, 1, 9)
-_CUT = np.linspace(0, 1, 17)
+_FIRST_CUT = np.linspace(0, 1, 3)
+_CUT = np.linspace(0, 1, 9)
 _MAX_ROUNDS = 400
 _ARC = 2
 
@@ -126,12 +126,13 @@ class _Problems:
     def first_points(self) -> _Points:
         _, n_families, n = self.families.span.shape
         rows, family = np.divmod(np.arange(n * n_families), n_families)
-        points = self.sample(rows, family, *self.families.span[:, family, rows], _FIRST_CUT)
-        zero = np.zeros(n)
-        off = _Points(zero, -self.score.origin, zero, np.full(n, -1), zero, zero - np.inf)
-        return _join(
-            _Points(*(a[:, None] for a in off)), _Points(*(a.reshape(n, -1) for a in points))
+        start, stop = self.families.span[:, family, rows]
+        points = self.sample(rows, family, start, stop, _FIRST_CUT)
+        zero = np.zeros((n, 1))
+        off = _Points(
+            zero, -self.score.origin[:, None], zero, np.full((n, 1), -1), zero, zero - np.inf
         )
+        return _join(off, _Points._make(a.reshape(n, -1) for a in points))
 
     def beams(self, family: Index, position: Real) -> Real:
         """Beams (n, 2, 2) from the family and position (n, 2) of the chosen knots."""

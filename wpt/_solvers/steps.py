@@ -45,7 +45,7 @@ class ClosedFormStep:
             2 * second * plane.sin * plane.cos, first + second * (plane.cos**2 - plane.sin**2)
         )
         x, y = np.cos(angle), np.sin(angle)
-        shares = np.stack([x, plane.cos * x + plane.sin * y]) ** 2
+        shares: Real = np.stack([x, plane.cos * x + plane.sin * y]) ** 2
         over = shares > caps
         if not over.any():
             return shares
