@@ -75,7 +75,7 @@ def rician_channels(
     k = _checks.scalar("k_factor", _checks.non_negative("k_factor", k_factor, allow_infinite=True))
     gain = _checks.scalar("gain_db", _checks.finite("gain_db", gain_db))
 
-    random = np.random.default_rng(seed)
+    random = _checks.generator(seed)
     angles = random.uniform(-np.pi / 2, np.pi / 2, (n_realizations, metres.size, 1))
     line_of_sight = np.exp(1j * np.pi * np.sin(angles) * np.arange(n_antennas))
     parts = random.standard_normal((n_antennas, n_realizations, metres.size, 2))

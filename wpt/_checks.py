@@ -34,7 +34,9 @@ def finite(name: str, value: ArrayLike) -> Real:
 
 def non_negative(name: str, value: ArrayLike, *, allow_infinite: bool = False) -> Real:
     array = _numbers(name, value, "iuf").astype(float) if allow_infinite else finite(name, value)
-    if not (array >= 0).all():
+    if np.isnan(array).any():
+        raise ValueError(f"{name} must be a number; replace its NaN values")
+    if (array < 0).any():
         raise ValueError(
             f"{name} must be zero or more, got {array.min():g}; values are linear, never in dB"
         )
@@ -58,6 +60,12 @@ def count(name: str, value: object, least: int = 1) -> int:
     if not isinstance(value, Integral) or isinstance(value, bool) or int(value) < least:
         raise ValueError(f"{name} must be a whole number, {least} or more, got {value!r}")
     return int(value)
+
+
+def generator(seed: int | np.random.Generator | None) -> np.random.Generator:
+    if seed is not None and not isinstance(seed, np.random.Generator):
+        seed = count("seed", seed, least=0)
+    return np.random.default_rng(seed)
 
 
 def peak(peak_power: float | None) -> float:

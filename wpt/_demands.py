@@ -1,5 +1,6 @@
 """The least transmit power that gives each node the harvested power it needs."""
 
+from decimal import ROUND_CEILING, Context
 from typing import Any
 
 import numpy as np
@@ -77,7 +78,7 @@ def minimum_budget(
         aim = np.minimum(wanted * (1 + _MARGIN), _reachable(coordinates, harvesters, wanted, peak))
         mix = _least_power(coordinates, harvesters, aim, peak, seed)
         margin_cost = float(mix.prices @ (aim - wanted).clip(0))
-        if margin_cost > 1e-6 * (mix.probabilities @ mix.used.power):
+        if margin_cost > 1e-6 * mix.power:
             # On the edge of the possible, even the margin is dear.
             aim, margin_cost = np.minimum(aim, wanted), 0
             mix = _least_power(coordinates, harvesters, aim, peak, seed)
@@ -108,7 +109,9 @@ def _reachable(channel: Real, harvesters: Harvesters, demands: Real, peak: float
         elif demands[node] > harvester._ceiling:
             reason = f"its harvester gives at most {harvester._ceiling:.4g} W; lower that demand"
         else:
-            needed = harvester._input_for(demands[node]) / gain
+            exact = harvester._input_for(demands[node]) / gain
+            # Rounded up, so that the advice works as printed.
+            needed = float(Context(4, ROUND_CEILING).create_decimal(f"{exact:.12e}"))
             reason = (
                 f"with peak_power {peak:g} W it harvests at most {most[node]:.4g} W; "
                 f"lower that demand, or raise peak_power to {needed:.4g} W or more"

@@ -73,7 +73,7 @@ class Strategy:
         (1000, 2)
         """
         n_symbols = _checks.count("n_symbols", n_symbols, least=0)
-        random = np.random.default_rng(seed)
+        random = _checks.generator(seed)
         chosen = random.choice(len(self.beams), n_symbols, p=self.probabilities)
         return np.asarray(self.beams[chosen] * np.exp(2j * np.pi * random.random((n_symbols, 1))))
 

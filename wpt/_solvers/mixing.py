@@ -67,6 +67,10 @@ class Mix(NamedTuple):
     gap: float
     prices: Real
 
+    @property
+    def power(self) -> float:
+        return float(self.probabilities @ self.used.power)
+
 
 def best_value(finder: Finder, pool: Pool, score: Score, budget: float, tolerance: float) -> Mix:
     """Maximise the score within the budget. The pool holds "off"."""
@@ -76,11 +80,13 @@ def best_value(finder: Finder, pool: Pool, score: Score, budget: float, toleranc
         value = height + float(score.origin[0])
         in_play = value if finder.tired else max(min(abs(height), value), slope * budget)
         tariff = Tariff(score, slope, height - slope * budget, budget)
-        used = pool.take(chord.ends[0])
-        found, gap = finder.improve(tariff, tolerance * in_play, used)
-        if gap <= tolerance * in_play:
-            return Mix(used, chord.probabilities[0], max(gap, 0), score.weights[:, 0])
+        found, gap = finder.improve(tariff, tolerance * in_play, pool.take(chord.ends[0]))
         pool = pool.join(found)
+        if gap <= tolerance * in_play:
+            # The last beams found may still do as well on less power.
+            chord = best_chord(pool.power[None], score(pool.harvested[:, None]), budget)
+            used = pool.take(chord.ends[0])
+            return Mix(used, chord.probabilities[0], max(gap, 0), score.weights[:, 0])
     raise RuntimeError(f"the search for beams did not settle in {_MAX_ROUNDS} rounds")
 
 
@@ -126,7 +132,7 @@ def least_power(
     """
     for _ in range(_MAX_ROUNDS):
         mix, tariff, share = _cheapest_mix(pool, demands, scale)
-        power = float(mix.probabilities @ mix.used.power)
+        power = mix.power
         if share >= 1 and power < scale / 1.5:
             scale = power  # costs far below 1 would be lost in the programme's tolerance
             continue
