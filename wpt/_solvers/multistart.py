@@ -50,6 +50,16 @@ class Search:
         beams /= np.sqrt(transmit_power(beams))[:, None]
         return self._best_strength(beams, tariff)
 
+    def _neighbours(self, beams: Complex) -> Complex:
+        """Each of the strongest beams, with one node dropped or raised to the best-served one."""
+        beams = beams[transmit_power(beams).argsort()[-2:]]
+        signals = beams @ self.channel.T
+        raised = np.abs(signals).max(axis=1, keepdims=True) * np.exp(1j * np.angle(signals))
+        changes = np.stack([-0.9 * signals, raised - signals])
+        changes /= np.where(self.lengths > 0, self.lengths, np.inf)
+        moved = beams[:, None] + changes[..., None] * self.directions.conj()
+        return np.asarray(moved.reshape(-1, beams.shape[1]))
+
     def _best_strength(self, beams: Complex, tariff: Tariff) -> Complex:
         gains = received_power(self.channel, beams)
         knees = np.array([[h._knee] for h in self.harvesters])
@@ -91,19 +101,20 @@ class Search:
             earned = np.maximum((prices * harvested).sum(axis=0), 1e-300)
             cost = self._cost(tariff, power / over)
             pull = prices * slopes / earned
-            radial = np.where(
-                over > 1, (1 + (pull * received).sum(axis=0)) / power, per_watt / cost
-            )
+            outward = (1 + (pull * received).sum(axis=0)) / np.maximum(power, self.peak)
+            radial = np.where(over > 1, outward, per_watt / cost)
             gradient = radial[:, None] * beams - (pull * signal / over).T @ self.channel.conj()
             return np.log(cost * over) - np.log(earned), 2 * gradient.view(float)
 
         dims = 2 * self.channel.shape[1]
-        fresh, losses = descend(loss, self._starts(tariff).view(float), 20 + 3 * dims)
+        known = known[transmit_power(known) > 0]
+        guesses = np.vstack([self._starts(tariff), self._neighbours(known)])
+        # On a corner, such as the peak or a saturation, a descent cannot take its first step.
+        fresh, losses = descend(loss, 0.97 * guesses.view(float), 20 + 3 * dims)
         # Starts that have met count once, so that the finalists cover several maxima.
         best = np.unique(losses.round(4), return_index=True)[1][: _FINALISTS_PER_NODE * len(prices)]
-        known = known[transmit_power(known) > 0]
         starts = np.vstack([fresh[best], known.view(float), self.finalists.view(float)])
-        polished, losses = descend(loss, starts, 100 + 25 * dims)
+        polished, losses = descend(loss, 0.999 * starts, 100 + 25 * dims)
         beams = polished.view(complex)[np.unique(losses.round(7), return_index=True)[1]]
         self.finalists = beams[: len(prices)]
         return beams
@@ -116,7 +127,7 @@ class Search:
         rescaled = self._best_strength(beams / np.sqrt(transmit_power(beams))[:, None], tariff)
         found = self.pool(np.vstack([beams, rescaled]))
         gaps = tariff.gap(found.power, found.harvested)
-        return found.take(gaps > 0), float(gaps.max())
+        return found.take(gaps >= -tolerance), float(gaps.max())
 
 
 def _steady(batch: Batch, channel: Complex, weights: Real, budget: float) -> Pool:
@@ -133,7 +144,14 @@ def _solve_one(batch: Batch, channel: Complex, weights: Real, budget: float) -> 
     search = Search(channel, batch.harvesters, batch.peak, batch.seed)
     steady = _steady(batch, channel, weights, budget)
     pool = search.pool(0 * steady.beams).join(steady)
-    return mixing.best_value(search, pool, Score.plain(weights), budget, _TOLERANCE)
+    mix = mixing.best_value(search, pool, Score.plain(weights), budget, _TOLERANCE)
+    if weights.all() or mix.power > 0.99 * min(budget, batch.peak):
+        return mix
+    # Power is left over: offer it to the nodes of zero weight, unless the others would lose.
+    score = Score.plain(np.maximum(weights, 1e-3 * weights[weights > 0].min()))
+    shared = mixing.best_value(search, pool.join(mix.used), score, budget, _TOLERANCE / 10)
+    before, after = (weights @ each.used.harvested @ each.probabilities for each in (mix, shared))
+    return shared if after >= before * (1 - 1e-13) else mix
 
 
 def _single_beam_one(batch: Batch, channel: Complex, weights: Real, budget: float) -> mixing.Mix:

@@ -5,12 +5,19 @@ sum(weights c) + budget * (largest eigenvalue of sum(weights k g^H g)). An SDP p
 and the bound is evaluated afresh from them, so it holds however inexact the SDP was.
 """
 
+import warnings
+from contextlib import suppress
+
 import numpy as np
 
 from wpt._checks import Complex, Real
 from wpt._geometry import transmit_power
 from wpt._harvesters import Harvester, Harvesters, LinearHarvester
-from wpt._solvers.steps import solve_conic
+
+# In units of the steepest sampled chord. The true tangent from the origin is a little steeper.
+_SLOPES = np.r_[
+    0, np.geomspace(1e-6, 0.1, 30), np.linspace(0.11, 1, 90), 1 + np.geomspace(1e-5, 1, 16)
+]
 
 
 def _intercepts(harvester: Harvester, slopes: Real, most: float) -> Real:
@@ -39,7 +46,7 @@ def upper_bound(
         steepest = (harvester._output(inputs) / inputs).max()
         slopes = np.array([steepest])
         if not isinstance(harvester, LinearHarvester):
-            slopes = steepest * np.r_[0, np.geomspace(1e-6, 0.1, 30), np.linspace(0.11, 1, 90)]
+            slopes = steepest * _SLOPES
         lines.append((slopes, _intercepts(harvester, slopes, most[node])))
     alone = [(c + k * budget * gains[m]).min() for m, (k, c) in zip(nodes, lines, strict=True)]
     scale = float(weights[nodes] @ np.array(alone))
@@ -47,17 +54,25 @@ def upper_bound(
         return 0
 
     # Each node blends its lines; the price of power must cover the best direction.
-    blends = [cp.Variable(slopes.size, nonneg=True) for slopes, _ in lines]
-    price, fixed, form = cp.Variable(), [], []
-    for node, blend, (slopes, intercepts) in zip(nodes, blends, lines, strict=True):
-        outer = np.outer(channel[node].conj(), channel[node]) * budget * weights[node] / scale
+    price, fixed, form, blends = cp.Variable(), [], [], []
+    for node, (slopes, intercepts) in zip(nodes, lines, strict=True):
+        weight = weights[node] / scale
+        # Lines differ in height by many decades, and the solver's own scaling stalls on them.
+        heights = 1 + weight * (intercepts + slopes * budget * gains[node])
+        blends.append(cp.multiply(cp.Variable(slopes.size, nonneg=True), 1 / heights))
+        outer = np.outer(channel[node].conj(), channel[node]) * budget * weight
         real_form = np.block([[outer.real, -outer.imag], [outer.imag, outer.real]])
-        form.append((slopes @ blend) * real_form)
-        fixed.append(weights[node] / scale * intercepts @ blend)
+        form.append((slopes @ blends[-1]) * real_form)
+        fixed.append(weight * intercepts @ blends[-1])
     covers = price * np.eye(2 * channel.shape[1]) >> sum(form)
-    solve_conic(
-        cp.Problem(cp.Minimize(price + sum(fixed)), [covers, *(cp.sum(b) == 1 for b in blends)])
+    problem = cp.Problem(
+        cp.Minimize(price + sum(fixed)), [covers, *(cp.sum(blend) == 1 for blend in blends)]
     )
+    with warnings.catch_warnings(), suppress(cp.SolverError):
+        warnings.filterwarnings("ignore", "Solution may be inaccurate")
+        problem.solve(solver=cp.CLARABEL, equilibrate_enable=False)
+    if price.value is None:
+        return scale  # looser, but still a bound: each node has the whole budget to itself
 
     slope, intercept = np.zeros((2, len(channel)))
     for node, blend, (slopes, intercepts) in zip(nodes, blends, lines, strict=True):
