@@ -33,7 +33,7 @@ refresh: .venv/installed-site
 	$(ONE_THREAD) $(BIN)/python book/_tools/references.py $(CHAPTER)
 
 bench: .venv/installed-site
-	$(BIN)/python tests/benchmarks/run.py
+	$(ONE_THREAD) $(BIN)/python tests/benchmarks/run.py
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || { \

@@ -4,6 +4,7 @@ Powers are in watts. A channel has shape (nodes, antennas), and node m receives 
 """
 
 from wpt._algorithm_1 import best_beams, sca_iterates
+from wpt._antennas import array_response
 from wpt._channels import path_loss_db, rician_channels
 from wpt._demands import minimum_budget
 from wpt._envelope import Mixture, best_mixture
@@ -23,6 +24,7 @@ __all__ = [
     "Rectenna",
     "Region",
     "Strategy",
+    "array_response",
     "best_beams",
     "best_mixture",
     "load_channels",

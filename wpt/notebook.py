@@ -9,10 +9,13 @@ from typing import Any, SupportsFloat
 
 from IPython.core.getipython import get_ipython
 from IPython.display import publish_display_data
+from matplotlib import rcParams
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 from tqdm.notebook import TqdmHBox  # type: ignore[attr-defined]
 
 from wpt._figure_summary import summarize
+from wpt.plots import _PALETTE
 
 __all__ = ["glue", "setup", "table"]
 
@@ -24,7 +27,7 @@ _MATHS_OR_CODE = re.compile(r"((?<!\\)\$[^$]+\$|`[^`]+`)")
 
 
 def setup() -> None:
-    """Display every figure as a sharp PNG, together with a text summary of its data.
+    """Display every figure as a sharp PNG in the book's colours, with a summary of its data.
 
     Call it in a notebook's first cell. nbval ignores pictures but compares the summary, so a
     change in plotted data fails the test. In an unattended run it also hides progress bars, which
@@ -35,6 +38,7 @@ def setup() -> None:
         return
     # First, because choosing a backend resets the formatters.
     shell.run_line_magic("matplotlib", "inline")
+    rcParams["axes.prop_cycle"] = cycler(color=_PALETTE)
     formatters = shell.display_formatter.formatters
     formatters["image/png"].for_type(Figure, _sharp_png)
     formatters["text/plain"].for_type(Figure, lambda figure, out, _: out.text(summarize(figure)))

@@ -14,7 +14,7 @@ def format_cells(chapter: Path) -> None:
     """Rewrite the code cells of `chapter` in place."""
     cells = code_cells(chapter)
     notebook = nbformat.writes(new_notebook(cells=cells))
-    for command in (["check", "--select=I", "--fix-only"], ["format"]):
+    for command in (["check", "--select=I,F401", "--fix-only"], ["format"]):
         notebook = subprocess.run(
             [sys.executable, "-m", "ruff", *command, "--quiet", "--stdin-filename=chapter.ipynb"],
             input=notebook,

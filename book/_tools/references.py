@@ -1,5 +1,6 @@
 """Write each chapter's reference outputs, always from the .md to the .ipynb beside it."""
 
+import base64
 import re
 import sys
 from pathlib import Path
@@ -37,6 +38,10 @@ def refresh(chapter: Path) -> None:
     notebook.metadata = {"kernelspec": _KERNEL}
     for cell in notebook.cells:
         for output in cell.outputs:
+            if chapter.stem == "index" and (png := output.get("data", {}).get("image/png")):
+                chapter.with_name("overview.png").write_bytes(
+                    base64.b64decode(png)
+                )  # for the README
             _keep_what_is_compared(output)
     nbformat.write(notebook, chapter.with_suffix(".ipynb"))
 

@@ -122,7 +122,7 @@ def search(
             raise RuntimeError(f"SCA did not settle in {_MAX_STEPS} steps; raise tolerance")
 
     # The least-power W for these received powers has rank one; the solver's own W may not.
-    beams = plane.least_beam(best_shares * (aimed > 0))
+    beams = plane.least_beam(np.minimum(best_shares, caps) * (aimed > 0))
     return Beams(
         beams * np.sqrt(power / np.maximum(transmit_power(beams), 1))[:, None], best_harvest
     )

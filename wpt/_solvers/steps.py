@@ -35,7 +35,9 @@ class ClosedFormStep:
             saturated = zone.index(1)
             reach = share_range(plane, np.maximum(caps[saturated], plane.cos**2))[1]
             shares[1 - saturated] = np.minimum(caps[1 - saturated], reach)
-        return np.asarray(np.maximum(shares, plane.cos**2 * shares[::-1]))
+        # A saturated node takes whatever spills over from the other.
+        spill = plane.cos**2 * shares[::-1] * np.array(zone)[:, None]
+        return np.asarray(np.maximum(shares, spill))
 
     @staticmethod
     def _below_saturation(plane: Plane, caps: Real, gradient: Real) -> Real:

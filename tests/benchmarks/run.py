@@ -1,0 +1,182 @@
+"""Measure the figures of the performance page, and write them to results.md beside this file."""
+
+import contextlib
+import io
+import os
+import platform
+import re
+import sys
+import timeit
+import tracemalloc
+from pathlib import Path
+from unittest import mock
+
+import cvxpy
+import matplotlib
+import numpy as np
+
+import wpt
+from wpt import _geometry, widgets
+from wpt.notebook import table
+
+HERE = Path(__file__).resolve().parent
+sys.path.insert(0, str(HERE.parents[1] / "book" / "_tools"))
+BUDGET = 30
+GRID = np.arange(1001) / 10
+
+
+def seconds(work, repeat=5):
+    return min(timeit.repeat(work, number=1, repeat=repeat))
+
+
+def region(channels, weights, **options):
+    return lambda: wpt.power_region(channels, BUDGET, weights, progress=False, **options)
+
+
+def boundary_weights(channels):
+    return wpt.power_region(channels[:100], BUDGET, progress=False).weights
+
+
+def duration(time):
+    unit, scale = ("s", 1) if time >= 1 else ("ms", 1e3) if time >= 1e-3 else ("µs", 1e6)
+    return f"{scale * time:.3g} {unit}"
+
+
+def speed_up(slow, fast):
+    return f"{float(f'{slow / fast:.2g}'):,.0f}× ({duration(fast)})"
+
+
+def against_cvxpy(gain_db):
+    channels = wpt.rician_channels(4, n_realizations=1000, gain_db=gain_db)
+    weights, few = boundary_weights(channels), channels[:3]
+    wpt.best_beams(few[0], 1, method="paper-cvxpy")  # leaves CVXPY's imports out of the time
+    printed = seconds(region(few, (1, 1), method="paper-cvxpy"), repeat=1) / len(few)
+    closed_form = seconds(lambda: [wpt.best_beams(g, GRID) for g in few]) / len(few)
+    batched = seconds(region(channels, weights)) / len(channels) / len(weights)
+    single = seconds(lambda: [wpt.solve(g, BUDGET) for g in channels[:100]]) / 100
+    crowds = wpt.rician_channels(8, np.linspace(10, 25, 8), 5, gain_db=gain_db)
+    crowd = max(seconds(lambda g=g: wpt.solve(g, BUDGET), repeat=1) for g in crowds)
+    return [
+        duration(printed),
+        speed_up(printed / GRID.size, closed_form / GRID.size),
+        speed_up(printed, batched),
+        speed_up(printed, single),
+        speed_up(printed, crowd),
+    ]
+
+
+def speed_table():
+    rows = [
+        ('One `"paper-cvxpy"` solve: 1,001 values of Φ', ""),
+        ('One value of Φ by `"paper"`', "1,000×"),
+        ('A boundary point by `"exact"`, in a batch', "50,000×"),
+        ('One `solve` by `"exact"`', "1,000×"),
+        ("One `solve` for 8 nodes on 8 antennas, slowest of 5", "1×"),
+    ]
+    measured = zip(rows, against_cvxpy(0), against_cvxpy(20), strict=True)
+    header = ["work", "target", "as stated", "with 20 dB more"]
+    return table(header, [[*row, stated, stronger] for row, stated, stronger in measured])
+
+
+def antennas():
+    times = []
+    for size in (4, 64, 4096):
+        # Larger arrays on the same two directions pose the same problems.
+        small = wpt.rician_channels(4)
+        channels = np.tile(small, size // 4) / np.sqrt(size // 4)
+        total = seconds(region(channels, boundary_weights(small)), repeat=15)
+        reading = seconds(lambda channels=channels: [_geometry.reduce(g[None]) for g in channels])
+        times.append((size, total, reading))
+    for size, total, reading in times[1:]:
+        yield (
+            f'`"exact"` region, {size:,} antennas over 4',
+            f"{total / times[0][1]:.2f}×; {(total - reading) / (times[0][1] - times[0][2]):.2f}× "
+            "without the reduction to a plane",
+        )
+
+
+def realizations():
+    stacks = [wpt.rician_channels(4, n_realizations=count) for count in (1000, 10_000)]
+    weights = boundary_weights(stacks[0])
+    small, large = (seconds(region(stack, weights), repeat=3) for stack in stacks)
+    yield '`"exact"` region, 10,000 realizations over 1,000', f"{large / small:.1f}×"
+    peaks = []
+    for stack in stacks:
+        tracemalloc.start()
+        region(stack, weights)()
+        peaks.append(tracemalloc.get_traced_memory()[1] / 1e6)
+        tracemalloc.stop()
+    yield "Its working memory", f"{peaks[1] / peaks[0]:.2f}× ({peaks[0]:.1f} to {peaks[1]:.1f} MB)"
+    two_workers = seconds(region(stacks[1], weights, n_jobs=2), repeat=3)
+    yield "Its time with `n_jobs=2` over one worker", f"{two_workers / large:.2f}×"
+
+
+def paper_complexities():
+    def sdp(size):
+        channel = wpt.rician_channels(size)[0]
+        return seconds(lambda: wpt.best_beams(channel, [1, 2, 3], method="paper-cvxpy"), repeat=2)
+
+    def slope_matrix(size):
+        grid = np.linspace(0, 100, size + 1)
+        n, worth = np.searchsorted(grid, BUDGET), np.sqrt(grid)
+        return seconds(lambda: ((worth[n:] - worth[:n, None]) / (grid[n:] - grid[:n, None])).max(1))
+
+    def closed_form(size):
+        channel, grid = wpt.rician_channels(4)[0], np.linspace(0, 100, size + 1)
+        return seconds(lambda: wpt.solve(channel, BUDGET, method="paper", grid=grid))
+
+    for name, time, (small, large) in [
+        ("Algorithm 1 through CVXPY, {} to {} antennas", sdp, (16, 32)),
+        ("The matrix S, grids of {:,} to {:,} steps", slope_matrix, (4000, 16_000)),
+        ('All of `"paper"`, grids of {:,} to {:,} steps', closed_form, (16_000, 64_000)),
+    ]:
+        power = np.log(time(large) / time(small)) / np.log(large / small)
+        yield name.format(small, large), f"grows with the power {power:.1f}"
+
+
+def explorers():
+    from chapters import code_cells, find_chapters
+
+    matplotlib.use("agg")
+    medians = []
+
+    def time_frames(draw, _alt, **sliders):
+        def redraw(values):
+            with widgets._drawn(draw, values) as figure:
+                widgets._webp(figure)
+
+        start = {name: slider.start for name, slider in sliders.items()}
+        moves = [start | {name: v} for name, slider in sliders.items() for v in slider.page_values]
+        medians.append(np.median([seconds(lambda m=move: redraw(m), repeat=2) for move in moves]))
+
+    with (
+        mock.patch("wpt.widgets.explore", time_frames),
+        mock.patch("matplotlib.pyplot.show", lambda: matplotlib.pyplot.close("all")),
+        contextlib.redirect_stdout(io.StringIO()),
+    ):
+        for chapter in find_chapters():
+            source = "\n".join(cell.source for cell in code_cells(chapter))
+            if "explore(" in source:
+                exec(source, {"__name__": chapter.stem})
+    yield (
+        "A slider's median redraw",
+        f"{duration(min(medians))} to {duration(max(medians))}, by explorer",
+    )
+
+
+def hardware():
+    info = Path("/proc/cpuinfo")
+    named = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
+    return (
+        f"Measured on {named[1] if named else platform.processor()}, {os.cpu_count()} cores, with "
+        f"Python {platform.python_version()}, NumPy {np.__version__} and CVXPY {cvxpy.__version__}."
+    )
+
+
+if __name__ == "__main__":
+    print("This takes about five minutes. Leave the machine idle.", flush=True)
+    speed = speed_table()
+    scaling = [*antennas(), *realizations(), *paper_complexities(), *explorers()]
+    report = f"{hardware()}\n\n{speed}\n\n{table(['scaling', 'measured'], scaling)}\n"
+    (HERE / "results.md").write_text(report, encoding="utf-8")
+    print(report)
