@@ -50,3 +50,8 @@ def test_a_seed_fixes_the_draws():
 
 def test_a_smaller_array_sees_the_first_antennas_of_a_larger_one():
     assert_array_equal(wpt.rician_channels(2), wpt.rician_channels(8)[..., :2])
+
+
+def test_array_response_advances_by_pi_sine_from_antenna_to_antenna():
+    expected = [[1, 1, 1], [1, 1j, -1], [1, -1, 1]]
+    assert_allclose(wpt.array_response([0, 30, -90], 3), expected, atol=1e-12)

@@ -49,3 +49,7 @@ def test_mass_points(values, mean, points, probabilities):
 def test_collinear_points_in_any_unit(unit):
     points = unit * np.linspace(0, 1, 1001)
     assert_allclose(wpt.best_mixture(points, 0.3 * points, 0.37 * unit).value, 0.111 * unit)
+
+
+def test_a_burst_is_found_however_rare():
+    assert_allclose(wpt.best_mixture([0, 1e-15, 1], [0, 0, 1], 1e-15).value, 1e-15)

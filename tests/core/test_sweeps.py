@@ -34,9 +34,11 @@ def test_any_number_of_workers_gives_the_same_digits(method, backend, n_jobs):
 def test_a_dask_cluster_does_the_work_and_gives_the_same_digits():
     from distributed import Client, LocalCluster
 
+    # Even without a dashboard the scheduler serves HTTP, by default on a port that may be taken.
+    quiet = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
     with (
         LocalCluster(
-            n_workers=1, threads_per_worker=2, host="127.0.0.1", dashboard_address=None
+            n_workers=1, threads_per_worker=2, host="127.0.0.1", scheduler_kwargs=quiet
         ) as cluster,
         Client(cluster) as client,
         joblib.parallel_config("dask"),
