@@ -50,16 +50,6 @@ class Search:
         beams /= np.sqrt(transmit_power(beams))[:, None]
         return self._best_strength(beams, tariff)
 
-    def _neighbours(self, beams: Complex) -> Complex:
-        """Each of the strongest beams, with one node dropped or raised to the best-served one."""
-        beams = beams[transmit_power(beams).argsort()[-2:]]
-        signals = beams @ self.channel.T
-        raised = np.abs(signals).max(axis=1, keepdims=True) * np.exp(1j * np.angle(signals))
-        changes = np.stack([-0.9 * signals, raised - signals])
-        changes /= np.where(self.lengths > 0, self.lengths, np.inf)
-        moved = beams[:, None] + changes[..., None] * self.directions.conj()
-        return np.asarray(moved.reshape(-1, beams.shape[1]))
-
     def _best_strength(self, beams: Complex, tariff: Tariff) -> Complex:
         gains = received_power(self.channel, beams)
         knees = np.array([[h._knee] for h in self.harvesters])
@@ -107,12 +97,11 @@ class Search:
             return np.log(cost * over) - np.log(earned), 2 * gradient.view(float)
 
         dims = 2 * self.channel.shape[1]
-        known = known[transmit_power(known) > 0]
-        guesses = np.vstack([self._starts(tariff), self._neighbours(known)])
         # On a corner, such as the peak or a saturation, a descent cannot take its first step.
-        fresh, losses = descend(loss, 0.97 * guesses.view(float), 20 + 3 * dims)
+        fresh, losses = descend(loss, 0.97 * self._starts(tariff).view(float), 20 + 3 * dims)
         # Starts that have met count once, so that the finalists cover several maxima.
         best = np.unique(losses.round(4), return_index=True)[1][: _FINALISTS_PER_NODE * len(prices)]
+        known = known[transmit_power(known) > 0]
         starts = np.vstack([fresh[best], known.view(float), self.finalists.view(float)])
         polished, losses = descend(loss, 0.999 * starts, 100 + 25 * dims)
         beams = polished.view(complex)[np.unique(losses.round(7), return_index=True)[1]]
