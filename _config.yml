@@ -37,6 +37,8 @@ sphinx:
     bibtex_default_style: plain
     myst_dmath_double_inline: true
     myst_heading_anchors: 3
+    nb_code_prompt_show: Show the code
+    nb_code_prompt_hide: Hide the code
     nb_execution_show_tb: true
     nb_merge_streams: true
     nb_render_markdown_format: myst

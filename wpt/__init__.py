@@ -4,8 +4,7 @@ Powers are in watts. A channel has shape (nodes, antennas), and node m receives 
 """
 
 from wpt._algorithm_1 import best_beams, sca_iterates
-from wpt._antennas import array_response
-from wpt._channels import path_loss_db, rician_channels
+from wpt._channels import array_response, path_loss_db, rician_channels
 from wpt._demands import minimum_budget
 from wpt._envelope import Mixture, best_mixture
 from wpt._files import load_channels, load_harvester

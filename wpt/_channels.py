@@ -1,4 +1,4 @@
-"""The paper's radio channel: path loss and Rician fading."""
+"""The paper's radio channel: path loss, line of sight and Rician fading."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,6 +20,26 @@ def path_loss_db(distance: ArrayLike) -> Real:
     if not metres.all():
         raise ValueError("distance must be above zero, in metres")
     return 35.3 + 37.6 * np.log10(metres)
+
+
+def array_response(angles_deg: ArrayLike, n_antennas: int) -> Complex:
+    r"""The line-of-sight channel of a half-wavelength linear array, without path loss.
+
+    Entry :math:`k` is :math:`e^{j \pi k \sin\gamma}`, at the angle :math:`\gamma` from broadside.
+
+    Returns
+    -------
+    ndarray, shape ``angles_deg.shape + (n_antennas,)``
+
+    Examples
+    --------
+    >>> import numpy as np, wpt
+    >>> np.angle(wpt.array_response(30, n_antennas=3), deg=True).round()
+    array([  0.,  90., 180.])
+    """
+    angles = np.radians(_checks.finite("angles_deg", angles_deg))
+    antennas = np.arange(_checks.count("n_antennas", n_antennas))
+    return np.asarray(np.exp(1j * np.pi * np.sin(angles)[..., None] * antennas))
 
 
 def rician_channels(
@@ -76,8 +96,9 @@ def rician_channels(
     gain = _checks.scalar("gain_db", _checks.finite("gain_db", gain_db))
 
     random = _checks.generator(seed)
-    angles = random.uniform(-np.pi / 2, np.pi / 2, (n_realizations, metres.size, 1))
-    line_of_sight = np.exp(1j * np.pi * np.sin(angles) * np.arange(n_antennas))
+    line_of_sight = array_response(
+        random.uniform(-90, 90, (n_realizations, metres.size)), n_antennas
+    )
     parts = random.standard_normal((n_antennas, n_realizations, metres.size, 2))
     scattered = np.moveaxis(parts @ [1, 1j], 0, -1) / np.sqrt(2)
     diffuse = 1 / (k + 1)

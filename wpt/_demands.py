@@ -102,10 +102,14 @@ def _reachable(channel: Real, harvesters: Harvesters, demands: Real, peak: float
     most = np.zeros_like(demands)
     for node, (gain, harvester) in enumerate(zip(transmit_power(channel), harvesters, strict=True)):
         most[node] = harvester(gain * peak) if gain else 0
-        if demands[node] <= most[node] * (1 + 1e-12):
+        # Rounding lets a curve reach the ceiling that it only approaches.
+        asymptote = demands[node] >= harvester._ceiling and harvester.saturation_power == np.inf
+        if demands[node] <= most[node] * (1 + 1e-12) and not asymptote:
             continue
         if not gain:
             reason = "its channel is zero; set that demand to 0"
+        elif asymptote:
+            reason = f"its harvester only approaches {harvester._ceiling:.4g} W; lower that demand"
         elif demands[node] > harvester._ceiling:
             reason = f"its harvester gives at most {harvester._ceiling:.4g} W; lower that demand"
         else:

@@ -39,10 +39,10 @@ def best_chord(powers: Real, values: Real, budget: float) -> Chord:
         rises /= high_powers - powers[rows, low, None]
         high = rises.argmax(axis=1)
         slope = np.maximum(rises[rows, high], 0)
-        rises = values[rows, high, None] - low_values
-        rises /= high_powers[rows, high, None] - low_powers
-        lower = rises.argmin(axis=1)
-        improves = (rises[rows, lower] < slope * (1 - _NOISE)) & (slope > 0)
+        # Heights, unlike slopes, still tell points apart when the high end is very far away.
+        heights = low_values + slope[:, None] * (budget - low_powers)
+        lower, now = heights.argmax(axis=1), heights[rows, low]
+        improves = (heights[rows, lower] - now > _NOISE * (abs(now) + slope * budget)) & (slope > 0)
         if not improves.any():
             break
         low = np.where(improves, lower, low)

@@ -30,7 +30,7 @@ class Method(NamedTuple):
 _METHODS = {
     method.name: method
     for method in (
-        Method("exact", exact.solve, 1024, True, True, unlimited_bursts=True),
+        Method("exact", exact.solve, 2048, True, True, unlimited_bursts=True),
         Method("branch-and-bound", mesh.solve, 8, two_nodes_only=True, unlimited_bursts=True),
         Method("multistart", multistart.solve, 1, unlimited_bursts=True),
         Method("paper", paper.grid_search, 16, True, True, uses_grid=True),

@@ -1,6 +1,7 @@
 """The harvested power region: what the nodes can have together."""
 
 from collections.abc import Sequence
+from contextlib import closing
 from dataclasses import dataclass
 from os import PathLike
 from typing import TYPE_CHECKING, Any, overload
@@ -52,14 +53,15 @@ class Region:
         """The weighted sum at each point, in watts."""
         return np.asarray(np.vecdot(self.weights, self.harvested))
 
-    def plot(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
+    def plot(self, ax: "Axes | None" = None, *, fill: bool = False, **style: Any) -> "Axes":
         """Draw the boundary of two or three nodes in microwatts, and return the axes.
 
         Each method has its own colour and line, which `style` overrides as in ``Axes.plot``.
+        With `fill`, the region behind the boundary is shaded.
         """
         from wpt.plots import _draw_region
 
-        return _draw_region(self, ax, style)
+        return _draw_region(self, ax, fill, style)
 
     def to_csv(self, path: str | PathLike[str]) -> None:
         """Write one row per point, under the header ``weight_1, ..., harvested_1_w, ...``.
@@ -140,7 +142,7 @@ def power_region(
         raise ValueError(f"n_jobs must be a number of workers, or -1 for all, got {n_jobs!r}")
 
     sweep = Sweep(setup, channels, n_jobs, progress)
-    with sweep.bar:
+    with closing(sweep.progress):
         if weights is not None or n_nodes == 1:
             sweep.harvest_at(pad(_checks.weights(weights, n_nodes, allow_rows=True), axis=1))
         elif name == "energy-beamforming":

@@ -1,6 +1,7 @@
 """Average a solver over many realizations, in pieces of fixed size, on any number of workers."""
 
 from collections.abc import Iterator
+from time import monotonic
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from wpt._methods import Setup, bound, pad
 from wpt._strategy import mean_harvest
 
 _ENTRIES_AT_ONCE = 2**15
+_PATIENCE_SECONDS = 2
 
 
 def _solve_piece(
@@ -32,28 +34,44 @@ def _solve_piece(
     return sums
 
 
+class _Progress:
+    """A bar that is made only once the work proves long: in a notebook, each one leaves widgets."""
+
+    def __init__(self, name: str, wanted: bool) -> None:
+        self.name, self.due = name, monotonic() + _PATIENCE_SECONDS if wanted else np.inf
+        self.total = self.done = 0
+        self.bar: Any = None
+
+    def advance(self, solves: int) -> None:
+        self.done += solves
+        if self.bar is not None:
+            self.bar.total = self.total
+            self.bar.update(solves)
+        elif monotonic() > self.due:
+            from tqdm.auto import tqdm
+
+            self.bar = tqdm(
+                desc=self.name, total=self.total, initial=self.done, unit="solve", leave=False
+            )
+
+    def close(self) -> None:
+        if self.bar is not None:
+            self.bar.close()
+
+
 class Sweep:
     """Remembers the mean result for every row of weights that it has been asked for."""
 
     def __init__(
         self, setup: Setup, channels: NDArray[Any], n_jobs: int | None, progress: bool
     ) -> None:
-        from tqdm.auto import tqdm
-
         self.setup, self.channels, self.n_jobs = setup, channels, n_jobs
         step = max(_ENTRIES_AT_ONCE // channels[0].size, 1)
         pieces = (pad(channels[i : i + step], axis=1) for i in range(0, len(channels), step))
         self.coordinates = np.concatenate([reduce(piece)[0] for piece in pieces])
         self.weights: list[Real] = []
         self.means: list[Real] = []
-        self.bar = tqdm(
-            total=0,
-            desc=setup.method.name,
-            unit="solve",
-            delay=2,
-            leave=False,
-            disable=not progress,
-        )
+        self.progress = _Progress(setup.method.name, wanted=progress)
 
     def _pieces(self, n_points: int) -> Iterator[tuple[slice, slice]]:
         # The pieces do not depend on the workers, and are added in order, so neither do the sums.
@@ -70,7 +88,7 @@ class Sweep:
         """Mean harvest, (budgets, points, nodes)."""
         from joblib import Parallel, delayed
 
-        self.bar.total = (self.bar.total or 0) + len(self.channels) * len(weights)
+        self.progress.total += len(self.channels) * len(weights)
         # Only the printed SDP looks at the antennas; the rest need not ship them to workers.
         full = self.channels if self.setup.method.name == "paper-cvxpy" else self.coordinates
         results = Parallel(n_jobs=self.n_jobs, return_as="generator")(
@@ -82,7 +100,7 @@ class Sweep:
         total = np.zeros((self.setup.budgets.size, len(weights), weights.shape[1] + 2))
         for sums, (rows, points) in zip(results, self._pieces(len(weights)), strict=True):
             total[:, points] += sums
-            self.bar.update(len(self.channels[rows]) * sums.shape[1])
+            self.progress.advance(len(self.channels[rows]) * sums.shape[1])
         if not np.isfinite(total[..., :-2]).all():
             raise RuntimeError(
                 "the harvested power overflowed; check the units of channel and budget"

@@ -20,7 +20,7 @@ from matplotlib.ticker import LogLocator, NullFormatter
 from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 from numpy.typing import ArrayLike
 
-from wpt._antennas import array_response
+from wpt._channels import array_response
 
 if TYPE_CHECKING:
     from wpt._checks import Real
@@ -140,7 +140,7 @@ def beam_patterns(ax: Axes, beams: Mapping[str, ArrayLike], nodes_deg: Sequence[
     ax.set(xlabel="Direction (degrees)", ylabel="Radiated power, EIRP (W)", ylim=(0, None))
 
 
-def _draw_region(region: "Region", ax: Axes | None, overrides: dict[str, Any]) -> Axes:
+def _draw_region(region: "Region", ax: Axes | None, fill: bool, overrides: dict[str, Any]) -> Axes:
     microwatts = 1e6 * region.harvested
     n_nodes = microwatts.shape[1]
     if n_nodes not in (2, 3):
@@ -157,7 +157,6 @@ def _draw_region(region: "Region", ax: Axes | None, overrides: dict[str, Any]) -
     if (np.ptp(microwatts, axis=0) <= 0.02 * microwatts.max(axis=0)).all():
         look |= {"marker": _POINT_MARKERS.get(region.method, "o"), "markersize": 7}
         look |= {"markerfacecolor": "none", "markeredgewidth": 1.5}
-    fill = overrides.pop("fill", False)
     look |= normalize_kwargs(overrides, Line2D)
     ax.plot(*microwatts.T, **look)
     if fill:

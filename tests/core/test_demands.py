@@ -123,3 +123,9 @@ def test_demands_that_conflict_under_a_peak_say_how_much_fits(nodes, share):
     # A beam saturates one node at most, so the nodes take turns; each wants 80% of the slots.
     with pytest.raises(ValueError, match=rf"together.* {share}%.*raise peak_power"):
         wpt.minimum_budget(1e-3 * np.eye(nodes), [0.8 * CEILING] * nodes, peak_power=25)
+
+
+def test_a_ceiling_that_is_only_approached_cannot_be_demanded():
+    harvester = wpt.LogisticHarvester(max_output=1e-5, steepness=1e5, midpoint=2e-5)
+    with pytest.raises(ValueError, match=r"demands\[0\].*only approaches 1e-05 W"):
+        wpt.minimum_budget([[1e-3]], [1e-5], harvester)

@@ -5,7 +5,6 @@ import itertools
 import joblib
 import numpy as np
 import pytest
-import tqdm.std
 from numpy.testing import assert_array_equal
 
 import wpt
@@ -54,7 +53,7 @@ def test_a_dask_cluster_does_the_work_and_gives_the_same_digits():
     [(1, True, True), (0, True, False), (1, False, False)],
 )
 def test_a_bar_appears_on_long_work_only(monkeypatch, capsys, seconds_per_look, progress, shown):
-    monkeypatch.setattr(tqdm.std, "time", itertools.count(0, seconds_per_look).__next__)
+    monkeypatch.setattr("wpt._sweep.monotonic", itertools.count(0, seconds_per_look).__next__)
     sweep("exact", progress=progress)
     out, err = capsys.readouterr()
     assert not out
