@@ -40,6 +40,7 @@ def trace(harvest_at: Callable[[Real], Real], max_points: int) -> None:
         if not stretches.size:
             return
         new = (normals / extent)[doubt.argmax(axis=0)[stretches], stretches]
+        new[:, 0] *= 1 + 1e-7  # or rounding would pick between the ends of a straight stretch
         new /= new.sum(axis=1, keepdims=True)
         weights = np.insert(weights, stretches + 1, new, axis=0)
         points = np.insert(points, stretches + 1, harvest_at(new), axis=1)

@@ -110,3 +110,9 @@ def test_idle_antennas_change_nothing():
 def test_only_the_product_of_gain_and_power_matters(factor):
     scaled = certified(PAIRS["oblique"] * np.sqrt(factor), 50 / factor, (0.3, 0.7))
     assert_allclose(scaled.value, certified(PAIRS["oblique"], 50, (0.3, 0.7)).value, rtol=1e-6)
+
+
+def test_a_peak_limit_that_does_not_bind_costs_no_power():
+    for channel in wpt.rician_channels(4, (3, 3.5), 200, gain_db=15):
+        limited, free = (wpt.solve(channel, 0.5, peak_power=peak) for peak in (4, None))
+        assert_allclose(limited.mean_power, free.mean_power, rtol=1e-9)

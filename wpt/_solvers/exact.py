@@ -109,7 +109,8 @@ class _Problems:
                 received[arc] *= self.peak / power[on_arc]
                 apex[arc] *= self.peak / apex_power[on_arc]
             at_node = node, rows[moving], None
-            knots = harvester._output(received) - self.score.offsets[at_node]
+            # A line's end must count as saturating, or a stronger beam would win by a rounding.
+            knots = harvester._output(received * (1 + 1e-14)) - self.score.offsets[at_node]
             knots *= self.score.weights[at_node]
             # A convex curve lies below its chord, so the chord's height at the apex is safe.
             width = _next(received) - received
