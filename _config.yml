@@ -33,7 +33,7 @@ sphinx:
   config:
     # One sequence for the whole book, so that the book's Lemma 1 can be the paper's.
     numfig_secnum_depth: 0
-    bibtex_reference_style: author_year
+    bibtex_reference_style: label
     bibtex_default_style: plain
     myst_dmath_double_inline: true
     myst_heading_anchors: 3
@@ -51,6 +51,7 @@ sphinx:
     default_role: code
     napoleon_google_docstring: false
     napoleon_use_ivar: true
+    napoleon_use_param: false
     napoleon_use_rtype: false
     html_static_path: [book/_static]
     html_css_files: [book.css]

@@ -54,8 +54,8 @@ def rician_channels(
 
     .. math::
 
-        \mathbf g_m = \sqrt{G / L_m} \Bigl(\sqrt{\tfrac{K}{K+1}}\, \mathbf a_m
-        + \sqrt{\tfrac{1}{K+1}}\, \mathbf h_m\Bigr)
+        \mathbf g_m = \sqrt{G / L_m} \Bigl(\sqrt{\tfrac{\kappa}{\kappa+1}}\, \mathbf a_m
+        + \sqrt{\tfrac{1}{\kappa+1}}\, \mathbf h_m\Bigr)
 
     The entries of :math:`\mathbf h_m` are standard complex Gaussian. The paper leaves the line
     of sight :math:`\mathbf a_m` open: here it is the response of a half-wavelength linear array
@@ -71,7 +71,7 @@ def rician_channels(
     n_realizations : int
         Independent draws.
     k_factor : float
-        :math:`K`, linear: 0 is Rayleigh fading and ``math.inf`` pure line of sight.
+        :math:`\kappa`, linear: 0 is Rayleigh fading and ``math.inf`` pure line of sight.
     gain_db : float
         :math:`G`, link gain on top of the paper's path loss.
     seed : int, numpy.random.Generator or None

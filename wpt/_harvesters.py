@@ -175,7 +175,7 @@ class LinearHarvester(Harvester):
 
     @property
     def saturation_power(self) -> float:
-        """Infinite: the output grows without limit."""
+        """Infinite, since the output grows without limit."""
         return np.inf
 
     def _output(self, power: Real) -> Real:
@@ -191,7 +191,7 @@ class LogisticHarvester(Harvester):
 
     .. math::
 
-        \phi(p) = M \, \frac{1 - e^{-a p}}{1 + e^{-a (p - b)}}
+        \phi(p) = M \, \frac{1 - e^{-k p}}{1 + e^{-k (p - p_0)}}
 
     This is their sigmoid, shifted and scaled to run from 0 to :math:`M`.
 
@@ -200,9 +200,9 @@ class LogisticHarvester(Harvester):
     max_output : float
         :math:`M`, in watts.
     steepness : float
-        :math:`a`, in 1/W.
+        :math:`k`, in 1/W.
     midpoint : float
-        :math:`b`, the input at which the curve is steepest, in watts.
+        :math:`p_0`, the input at which the curve is steepest, in watts.
 
     Examples
     --------
@@ -223,12 +223,12 @@ class LogisticHarvester(Harvester):
 
     @property
     def saturation_power(self) -> float:
-        """Infinite: the output only approaches `max_output`."""
+        """Infinite, since the output only approaches `max_output`."""
         return np.inf
 
     @property
     def convex(self) -> bool:
-        """False: the curve is concave above its midpoint."""
+        """False, since the curve is concave above its midpoint."""
         return False
 
     @property

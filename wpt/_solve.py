@@ -54,7 +54,7 @@ def solve(
         ``"paper"``
             Algorithms 1 and 2, each SCA step in closed form. Up to two nodes, convex curves.
         ``"paper-cvxpy"``
-            The same, each step an SDP, as printed. It takes seconds.
+            The same, each step the printed SDP. It takes seconds.
         ``"energy-beamforming"``
             Baseline 1: the dominant eigenvector of
             :math:`\sum_m \xi_m \mathbf g_m^H \mathbf g_m`, at the full budget.
