@@ -16,7 +16,7 @@ import matplotlib
 import numpy as np
 
 import wpt
-from wpt import _geometry, widgets
+from wpt import widgets
 from wpt.notebook import table
 
 HERE = Path(__file__).resolve().parent
@@ -79,20 +79,14 @@ def speed_table():
 
 
 def antennas():
-    times = []
-    for size in (4, 64, 4096):
+    small = wpt.rician_channels(4)
+    weights = boundary_weights(small)
+    reference = seconds(region(small, weights), repeat=15)
+    for size in (64, 4096):
         # Larger arrays on the same two directions pose the same problems.
-        small = wpt.rician_channels(4)
         channels = np.tile(small, size // 4) / np.sqrt(size // 4)
-        total = seconds(region(channels, boundary_weights(small)), repeat=15)
-        reading = seconds(lambda channels=channels: [_geometry.reduce(g[None]) for g in channels])
-        times.append((size, total, reading))
-    for size, total, reading in times[1:]:
-        yield (
-            f'`"exact"` region, {size:,} antennas over 4',
-            f"{total / times[0][1]:.2f}×; {(total - reading) / (times[0][1] - times[0][2]):.2f}× "
-            "without the reduction to a plane",
-        )
+        ratio = seconds(region(channels, weights), repeat=15) / reference
+        yield f'`"exact"` region, {size:,} antennas over 4, reading them included', f"{ratio:.2f}×"
 
 
 def realizations():
@@ -153,6 +147,7 @@ def explorers():
         mock.patch("wpt.widgets.explore", time_frames),
         mock.patch("matplotlib.pyplot.show", lambda: matplotlib.pyplot.close("all")),
         contextlib.redirect_stdout(io.StringIO()),
+        contextlib.redirect_stderr(io.StringIO()),
     ):
         for chapter in find_chapters():
             source = "\n".join(cell.source for cell in code_cells(chapter))
@@ -174,7 +169,7 @@ def hardware():
 
 
 if __name__ == "__main__":
-    print("This takes about five minutes. Leave the machine idle.", flush=True)
+    print("This takes a few minutes. Leave the machine idle.", flush=True)
     speed = speed_table()
     scaling = [*antennas(), *realizations(), *paper_complexities(), *explorers()]
     report = f"{hardware()}\n\n{speed}\n\n{table(['scaling', 'measured'], scaling)}\n"
