@@ -14,24 +14,24 @@ from wpt._region import Region, power_region
 from wpt._solve import solve
 from wpt._strategy import Strategy
 
-__all__ = [
-    "Harvester",
+__all__ = [  # noqa: RUF022  (the API page follows this order)
+    "solve",
+    "Strategy",
+    "power_region",
+    "Region",
+    "minimum_budget",
+    "Rectenna",
     "LinearHarvester",
     "LogisticHarvester",
     "MeasuredHarvester",
-    "Mixture",
-    "Rectenna",
-    "Region",
-    "Strategy",
-    "array_response",
-    "best_beams",
-    "best_mixture",
-    "load_channels",
     "load_harvester",
-    "minimum_budget",
-    "path_loss_db",
-    "power_region",
+    "Harvester",
     "rician_channels",
+    "array_response",
+    "path_loss_db",
+    "load_channels",
+    "best_mixture",
+    "Mixture",
+    "best_beams",
     "sca_iterates",
-    "solve",
 ]

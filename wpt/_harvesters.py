@@ -4,6 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
+from functools import cached_property
 from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
@@ -55,7 +56,7 @@ class Harvester(ABC):
     def _tangent(self, power: Real) -> tuple[Real, Real]:
         """Output and slope together, since they share most of their work."""
 
-    @property
+    @cached_property
     def _ceiling(self) -> float:
         """The supremum of the output."""
         return float(self(self.saturation_power)) if self.saturation_power < np.inf else np.inf
@@ -231,7 +232,7 @@ class LogisticHarvester(Harvester):
         """False, since the curve is concave above its midpoint."""
         return False
 
-    @property
+    @cached_property
     def _ceiling(self) -> float:
         return self.max_output
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from wpt._checks import Mask, Real
 from wpt._geometry import Plane, transmit_power
-from wpt._harvesters import Harvesters, tangents
+from wpt._harvesters import Harvesters
 from wpt._solvers.batch import Score, saturation_powers
 
 Zone: TypeAlias = tuple[int, int]  # the paper's (i, j): 1 where the node is saturated
@@ -65,6 +65,17 @@ def _start(zone: Zone, plane: Plane, caps: Real, noise: Real) -> Real:
     return shares
 
 
+def _tangents(harvesters: Harvesters, zone: Zone, received: Real) -> tuple[Real, Real]:
+    """Harvest and slope of both nodes. A saturated node's are known without its costly curve."""
+    harvested, slopes = np.empty_like(received), np.zeros_like(received)
+    for node, harvester in enumerate(harvesters):
+        if zone[node]:
+            harvested[node] = harvester._ceiling
+        else:
+            harvested[node], slopes[node] = harvester._tangent(received[node])
+    return harvested, slopes
+
+
 def search(
     step: Step,
     plane: Plane,
@@ -99,8 +110,8 @@ def search(
             received = np.clip(shares * aimed[:, rows], floor, ceiling)
             if iterates is not None:
                 iterates.setdefault(zone, []).append(received[:, 0])
-            harvested, slopes = tangents(harvesters, received)
-            gradient = score.weights[:, rows] * aimed[:, rows] * slopes * ~saturated
+            harvested, slopes = _tangents(harvesters, zone, received)
+            gradient = score.weights[:, rows] * aimed[:, rows] * slopes
             if k:
                 objective = (weights[:, rows] * harvested).sum(axis=0)
                 done = np.abs(objective - previous) <= tolerance * objective
