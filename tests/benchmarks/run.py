@@ -29,6 +29,11 @@ def seconds(work, repeat=5):
     return min(timeit.repeat(work, number=1, repeat=repeat))
 
 
+def time_ratio(work, reference, repeat=9):
+    """Times the two in turn, so that a drift in the machine's speed cancels."""
+    return np.median([seconds(work, 1) / seconds(reference, 1) for _ in range(repeat)])
+
+
 def region(channels, weights, **options):
     return lambda: wpt.power_region(channels, BUDGET, weights, progress=False, **options)
 
@@ -81,19 +86,18 @@ def speed_table():
 def antennas():
     small = wpt.rician_channels(4)
     weights = boundary_weights(small)
-    reference = seconds(region(small, weights), repeat=15)
     for size in (64, 4096):
         # Larger arrays on the same two directions pose the same problems.
         channels = np.tile(small, size // 4) / np.sqrt(size // 4)
-        ratio = seconds(region(channels, weights), repeat=15) / reference
+        ratio = time_ratio(region(channels, weights), region(small, weights), repeat=25)
         yield f'`"exact"` region, {size:,} antennas over 4, reading them included', f"{ratio:.2f}×"
 
 
 def realizations():
     stacks = [wpt.rician_channels(4, n_realizations=count) for count in (1000, 10_000)]
     weights = boundary_weights(stacks[0])
-    small, large = (seconds(region(stack, weights), repeat=3) for stack in stacks)
-    yield '`"exact"` region, 10,000 realizations over 1,000', f"{large / small:.1f}×"
+    small, large = (region(stack, weights) for stack in stacks)
+    yield '`"exact"` region, 10,000 realizations over 1,000', f"{time_ratio(large, small):.1f}×"
     peaks = []
     for stack in stacks:
         tracemalloc.start()
@@ -101,8 +105,8 @@ def realizations():
         peaks.append(tracemalloc.get_traced_memory()[1] / 1e6)
         tracemalloc.stop()
     yield "Its working memory", f"{peaks[1] / peaks[0]:.2f}× ({peaks[0]:.1f} to {peaks[1]:.1f} MB)"
-    two_workers = seconds(region(stacks[1], weights, n_jobs=2), repeat=3)
-    yield "Its time with `n_jobs=2` over one worker", f"{two_workers / large:.2f}×"
+    two_workers = time_ratio(region(stacks[1], weights, n_jobs=2), large, repeat=5)
+    yield "Its time with `n_jobs=2` over one worker", f"{two_workers:.2f}×"
 
 
 def paper_complexities():
