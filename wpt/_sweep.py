@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from wpt._checks import Real
 from wpt._geometry import reduce
 from wpt._methods import Setup, bound, pad
+from wpt._solvers.paper import GRID
 from wpt._strategy import mean_harvest
 
 _ENTRIES_AT_ONCE = 2**15
@@ -77,7 +78,7 @@ class Sweep:
         # The pieces do not depend on the workers, and are added in order, so neither do the sums.
         at_once = self.setup.method.problems_at_once
         if self.setup.method.uses_grid:
-            at_once = min(at_once, max(at_once * 1001 // self.setup.grid.size, 1))
+            at_once = min(at_once, max(at_once * GRID.size // self.setup.grid.size, 1))
         points = min(n_points, at_once)
         rows = at_once // points
         for row in range(0, len(self.channels), rows):

@@ -9,6 +9,9 @@ from wpt._checks import Mask, Real
 from wpt._geometry import Plane
 from wpt._harvesters import Harvesters
 
+# Stands in for a weight of zero: too small to cost the other nodes anything, yet it breaks ties.
+TINY_WEIGHT = 1e-40
+
 
 class Batch(NamedTuple):
     """One problem for each budget, realization and row of weights. There are at least 2 nodes."""
@@ -58,7 +61,7 @@ class Score(NamedTuple):
     @classmethod
     def of(cls, weights: Real, harvesters: Harvesters, can_saturate: Mask) -> "Score":
         ceilings = np.array([[harvester._ceiling] for harvester in harvesters])
-        return cls(np.maximum(weights, 1e-40), np.where(can_saturate, ceilings, 0))
+        return cls(np.maximum(weights, TINY_WEIGHT), np.where(can_saturate, ceilings, 0))
 
     @classmethod
     def plain(cls, weights: Real) -> "Score":

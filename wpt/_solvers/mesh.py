@@ -47,7 +47,7 @@ class Mesh:
 
     @property
     def tired(self) -> bool:
-        return len(self.cells.angles.T) > _MAX_CELLS // 100
+        return int(self.cells.angles.shape[1]) > _MAX_CELLS // 100
 
     def pool(self, beams: Real) -> Pool:
         power = np.minimum(transmit_power(beams), self.peak)

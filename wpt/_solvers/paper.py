@@ -6,7 +6,7 @@ from wpt._checks import Real
 from wpt._envelope import best_chord
 from wpt._geometry import Plane, transmit_power
 from wpt._solvers import sca
-from wpt._solvers.batch import Batch, Score, Solutions, saturation_powers
+from wpt._solvers.batch import TINY_WEIGHT, Batch, Score, Solutions, saturation_powers
 from wpt._solvers.steps import ClosedFormStep, SdpStep
 
 GRID = np.arange(1001) / 10
@@ -75,7 +75,7 @@ def single_beam(batch: Batch) -> list[Solutions]:
 def energy_beamforming(batch: Batch) -> list[Solutions]:
     """Baseline 1: the beam that maximises the weighted sum of received powers."""
     # A tiny weight still picks the direction when the weighted nodes have no channel.
-    weights = np.maximum(batch.weights, 1e-40)
+    weights = np.maximum(batch.weights, TINY_WEIGHT)
     g = batch.coordinates
     direction = np.linalg.eigh(np.einsum("pm,rmi,rmj->rpij", weights, g.conj(), g))[1][..., -1]
     return [

@@ -98,7 +98,7 @@ class SdpStep:
             # No SDP is needed to rule out a node that even an aimed beam cannot saturate.
             for row in np.flatnonzero(found):
                 self._enter(zone, caps[:, row])
-                found[row] = solve_conic(self._room) > 1e-7
+                found[row] = _solve_conic(self._room) > 1e-7
         return found
 
     def maximise(self, zone: Zone, plane: Plane, caps: Real, gradient: Real) -> Real:
@@ -106,12 +106,12 @@ class SdpStep:
         for row, row_caps in enumerate(caps.T):
             self._enter(zone, row_caps)
             self._gradient.value = gradient[:, row]
-            solve_conic(self._step)
+            _solve_conic(self._step)
             shares[:, row] = self._shares.value
         return np.maximum(shares, 0)
 
 
-def solve_conic(problem: "cvxpy.Problem") -> float:
+def _solve_conic(problem: "cvxpy.Problem") -> float:
     import cvxpy as cp
 
     with warnings.catch_warnings():
